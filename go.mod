@@ -1,0 +1,3 @@
+module github.com/netrial/netrial
+
+go 1.26
