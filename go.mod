@@ -1,3 +1,8 @@
 module github.com/netrial/netrial
 
 go 1.26
+
+require (
+	github.com/agnivade/levenshtein v1.2.2
+	github.com/alecthomas/participle/v2 v2.1.4
+)
