@@ -4,7 +4,8 @@ import "strconv"
 
 // How tightly operators bind, loosest first.
 const (
-	levelOr = iota + 1
+	levelConditional = iota
+	levelOr
 	levelAnd
 	levelNot
 	levelCompare
@@ -14,6 +15,7 @@ const (
 	levelProduct
 	levelNegate
 	levelPower
+	levelOperand
 )
 
 var precedence = map[string]int{
