@@ -1,0 +1,88 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/netrial/netrial/runtime"
+)
+
+// origin says what made an experiment's results.
+func origin(d *Document, e *Experiment) string {
+	runs := count(e.Runs, "run") + " of " + e.Duration.String()
+	if e.Points > 1 {
+		runs += " over " + count(e.Points, "sweep point")
+	}
+	return join(", ", d.File, fmt.Sprintf("seed %d", e.Seed), runs, join(" ", "netrial", d.Version))
+}
+
+func (v Verdict) word() string {
+	if v.Passed {
+		return "PASS"
+	}
+	return "FAIL"
+}
+
+// evidence is the value seen and where: "control.lost = 6 at size = 8, run 1".
+func (v Verdict) evidence() string { return join(" at ", v.Seen, v.Where) }
+
+// tally says how often an expectation held or failed, if it was tested more than once.
+func (v Verdict) tally() string {
+	switch {
+	case v.Checked < 2:
+		return ""
+	case v.Passed:
+		return fmt.Sprintf("held in all %d checks", v.Checked)
+	}
+	return fmt.Sprintf("failed %d of %d checks", v.Failed, v.Checked)
+}
+
+// visible spells out the characters that would break a line, steer a terminal or reorder text, as in `\n`.
+func visible(s string) string {
+	hidden := func(r rune) bool {
+		return r < ' ' || r >= 0x7f && (r == utf8.RuneError || r == 0xfffe || r == 0xffff ||
+			unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control))
+	}
+	if !strings.ContainsFunc(s, hidden) {
+		return s
+	}
+	var b strings.Builder
+	for _, r := range s {
+		if hidden(r) {
+			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+// paragraph makes one line of a comment's lines.
+func paragraph(doc string) string { return strings.Join(strings.Fields(doc), " ") }
+
+// join is strings.Join without the empty parts.
+func join(separator string, parts ...string) string {
+	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), separator)
+}
+
+func bracketed(s string) string {
+	if s == "" {
+		return ""
+	}
+	return "(" + s + ")"
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}
+
+func percent(fraction float64) string {
+	return Describe(runtime.Cell{Unit: runtime.Ratio, Number: fraction})
+}
