@@ -10,6 +10,7 @@ require (
 require (
 	github.com/olekukonko/tablewriter v1.1.5
 	golang.org/x/text v0.44.0
+	pgregory.net/rapid v1.3.0
 )
 
 require (

@@ -1,6 +1,8 @@
 package lang
 
 import (
+	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -101,42 +103,107 @@ func foreignSymbol(text string) (written, cure string) {
 		return first, "write *"
 	case "≤", "≥", "≠":
 		return first, "write <=, >= or !="
-	case "#":
-		return line, "comments start with //"
+	case "&":
+		return first, "write and"
 	case "@":
 		return line, "there are no properties: drop it; a parameter's type, such as time or rate, stands for @unit"
 	}
 	return "", ""
 }
 
-// syntaxCure says how to mend the statement that the tokens begin.
-func syntaxCure(statement []token) string {
-	first := statement[0]
-	for i, t := range statement[:len(statement)-1] {
-		if t.text == ";" {
-			break
-		}
-		switch next := statement[i+1]; {
-		case next.start != t.end:
-		case t.text+next.text == "<->", t.text+next.text == "-->":
-			return "a link is written A <--> CHANNEL <--> B"
-		case t.text+next.text == "++":
-			return "a link to a bare node makes its own port: write A <--> CHANNEL <--> B"
-		}
+func describeBlank(r rune) string {
+	if r == '\u00A0' || r == '\u202F' || r == '\u2007' {
+		return fmt.Sprintf("this is a non-breaking space (%U)", r)
 	}
-	if cure, ok := habits[first.text]; ok {
+	return fmt.Sprintf("this is an invisible character (%U)", r)
+}
+
+const linkCure = "write A <--> CHANNEL <--> B, such as plc <--> Eth100M <--> sw"
+
+// misspelledSymbols are pairs of touching tokens that mean something in other languages.
+var misspelledSymbols = map[string]string{
+	"< ->": linkCure,
+	"- ->": linkCure,
+	"+ +":  "a link to a bare node makes its own port: write A <--> CHANNEL <--> B",
+	"* *":  "write ^ for a power, and X[*] for all of a vector",
+	"+ =":  "write x = x + 1",
+	"- =":  "write x = x - 1",
+	": =":  "write =",
+	"< >":  "write !=",
+	". *":  "a name must follow the dot; X[*] selects all of a vector",
+	".. .": "write a range with two dots: 1..8",
+}
+
+// habit returns the cure for a statement that starts as one of another language does.
+func habit(statement []token) string {
+	if usedAsName(statement[0], statement[1:]) {
+		return ""
+	}
+	return habits[statement[0].text]
+}
+
+// syntaxError describes a statement that the grammar could follow only up to the token at an index.
+func syntaxError(statement []token, at int) (culprit token, message, cure string) {
+	culprit, cure = statement[at], syntaxCure(statement, at)
+	switch {
+	case habit(statement) != "":
+		return statement[0], statement[0].text + " does not start a statement", cure
+	case culprit.text == ";":
+		return culprit, "this statement ends too early", cure
+	case culprit.kind == tokenString:
+		return culprit, "unexpected string", cure
+	}
+	return culprit, "unexpected " + culprit.text, cure
+}
+
+// syntaxCure says how to mend a statement, which ends in ";", whose fault is at an index.
+func syntaxCure(statement []token, at int) string {
+	first, second := statement[0], statement[1]
+	if cure := cmp.Or(habit(statement), localCure(statement, at)); cure != "" {
 		return cure
 	}
-	if first.kind == tokenKeyword {
+	switch {
+	case first.kind == tokenKeyword:
 		return "write " + statementForms[first.text]
-	}
-	if len(statement) > 1 && statement[1].text == ":" {
+	case first.kind == tokenName && statement[at].text == ":" && (at == 1 || statement[at-1].text == "]"):
 		return "write node " + first.text + ": TYPE to declare a node, or " + first.text + " = VALUE to set a parameter"
-	}
-	if len(statement) > 1 && statement[1].kind == tokenName {
+	case second.kind == tokenName || second.kind == tokenString:
 		if near := Nearest(first.text, slices.Collect(maps.Keys(statementForms))); near != "" {
 			return "did you mean " + near + "? Write " + statementForms[near]
 		}
 	}
 	return "write NAME = VALUE or A <--> CHANNEL <--> B, one statement to a line or with ; between them"
+}
+
+// localCure recognises a slip from the tokens around the fault.
+func localCure(statement []token, at int) string {
+	for i := max(at-1, 0); i <= at+1 && i+1 < len(statement); i++ {
+		t, next := statement[i], statement[i+1]
+		if cure := misspelledSymbols[t.text+" "+next.text]; cure != "" && t.end == next.start {
+			return cure
+		}
+	}
+	if at == 0 || at == len(statement)-1 {
+		return ""
+	}
+	first, before, t, after := statement[0].text, statement[at-1], statement[at], statement[at+1]
+	switch {
+	case t.text == "," && before.kind == tokenNumber && after.kind == tokenNumber && t.end == after.start:
+		return "write a decimal point, as in 1.5ms, and group digits with _, as in 1_000"
+	case t.text == "," && t.afterOperand && statement[1].text == "=":
+		return "put ; or a new line between settings"
+	case t.text == "." && after.kind == tokenNumber && !t.afterOperand:
+		return "write 0." + after.text
+	case t.text == "not" && after.text == "in":
+		return "write not (x in list)"
+	case t.text == "not":
+		return "not is an operator, so it cannot be a name"
+	case t.text == "=" && (first == "if" || first == "expect" || first == "where"):
+		return "write == to compare"
+	case first == "set" && precedence[t.text] == levelSelect:
+		return "put the selection in parentheses: set (a " + t.text + " b).PARAMETER = VALUE"
+	case t.text == ":" && at > 1 && (statement[at-2].kind == tokenRecord || statement[at-2].text == ";") && statement[1].text != ":":
+		return "write a record as { name = VALUE; name = VALUE }"
+	}
+	return ""
 }

@@ -1,34 +1,28 @@
 package lang
 
 import (
+	"slices"
+
 	"github.com/alecthomas/participle/v2/lexer"
 )
 
-// folder turns what the grammar matched into the syntax tree.
+// folder turns what the grammar matched in one statement's tokens into the syntax tree.
 type folder struct {
-	source   *Source
-	tokens   []token
-	comments comments
-	faults   Diagnostics
-}
-
-func (f *folder) fail(at Span, message, cure string) {
-	f.faults = append(f.faults, &Diagnostic{Span: at, Message: message, Cure: cure})
+	*parser
+	tokens []token
 }
 
 func (f *folder) span(first, next lexer.Position) Span {
 	return Span{f.source, int(f.tokens[first.Offset].start), int(f.tokens[next.Offset-1].end)}
 }
 
-func (f *folder) tokenSpan(index int) Span {
-	return Span{f.source, int(f.tokens[index].start), int(f.tokens[index].end)}
-}
+func (f *folder) tokenSpan(index int) Span { return f.tokens[index].span(f.source) }
 
 func (f *folder) name(t lexer.Token) *Name {
 	if t.Value == "" {
 		return nil
 	}
-	return &Name{f.tokenSpan(t.Pos.Offset), t.Value}
+	return &Name{f.tokenSpan(t.Pos.Offset), f.tokens[t.Pos.Offset].text}
 }
 
 func each[From, To any](items []From, convert func(From) To) []To {
@@ -46,17 +40,12 @@ func (f *folder) block(b *block) []Stmt {
 	if b == nil {
 		return nil
 	}
-	return f.statements(b.Statements)
+	return f.blockAt(b.Pos.Offset)
 }
 
-func (f *folder) statements(parsed []*statement) []Stmt {
-	var body []Stmt
-	for _, s := range parsed {
-		if folded := f.statement(s); folded != nil {
-			body = append(body, folded)
-		}
-	}
-	return body
+func (f *folder) blockAt(index int) []Stmt {
+	opener, closer := f.tokens[index], f.tokens[index+1]
+	return f.statements(closer.partner+1, opener.partner)
 }
 
 func (f *folder) statement(s *statement) Stmt {
@@ -80,6 +69,9 @@ func (f *folder) statement(s *statement) Stmt {
 		return &Ports{at, each(s.Port.Names, f.operand), f.expr(s.Port.Alias)}
 	case s.Param != nil:
 		r := s.Param
+		if r.Volatile && r.Kind != "param" {
+			f.fail(at, "only a parameter can be volatile", "write "+statementForms[r.Kind])
+		}
 		return &Param{at, doc, r.Kind, r.Volatile, f.name(r.Typed.Name), f.typeOf(r.Typed.Type), f.expr(r.Default)}
 	case s.Bind != nil:
 		return &Bind{at, s.Bind.Kind, f.name(s.Bind.Name), f.expr(s.Bind.Value)}
@@ -127,13 +119,13 @@ func (f *folder) plain(at Span, s *statement) Stmt {
 	if s.Plain.Value != nil {
 		return &Assign{at, f.expr(s.Plain.First), f.expr(s.Plain.Value)}
 	}
-	if len(s.Plain.First.Rest) > 0 && s.Plain.First.Rest[0].Operator.Value != "<" {
+	if slices.ContainsFunc(s.Plain.First.Rest, func(o *operation) bool { return precedence[o.Operator.Value] == levelSelect }) {
 		return f.link(at, nil, s.Plain)
 	}
 	if call, ok := f.expr(s.Plain.First).(*Call); ok && s.Plain.Body == nil {
 		return &Do{at, call}
 	}
-	f.fail(at, "this is not a statement", syntaxCure(f.tokens[s.Pos.Offset:s.EndPos.Offset+1]))
+	f.fail(at, "this is not a statement", syntaxCure(f.tokens, 0))
 	return nil
 }
 
@@ -144,12 +136,16 @@ func (f *folder) link(at Span, name Expr, p *plain) Stmt {
 	}
 	if far, ok := chain.(*Binary); ok && far.Op == "<-->" && p.Value == nil {
 		if near, ok := far.X.(*Binary); ok && near.Op == "<-->" {
-			if more, ok := near.X.(*Binary); !ok || more.Op != "<-->" {
+			if is[*Record](near.Y) {
+				f.fail(near.Y.Where(), "this channel has no type", "write Channel { ... }, or Eth100M { ... }")
+				return nil
+			}
+			if levelOf(near.X) > levelSelect && levelOf(far.Y) > levelSelect {
 				return &Link{at, name, near.X, near.Y, far.Y, f.block(p.Body)}
 			}
 		}
 	}
-	f.fail(at, "a link needs two ends and a channel between them", "write A <--> CHANNEL <--> B, such as plc <--> Eth100M <--> sw")
+	f.fail(at, "a link needs two ends and a channel between them", linkCure)
 	return nil
 }
 
@@ -222,8 +218,11 @@ func (f *folder) typeOf(r *typeRule) *Type {
 
 func (f *folder) simpleType(r *simpleType) *Type {
 	t := &Type{
-		Span: f.span(r.Pos, r.EndPos), Name: r.Name, Length: f.expr(r.Length),
+		Span: f.span(r.Pos, r.EndPos), Length: f.expr(r.Length),
 		Extends: f.name(r.Extends), Fields: each(r.Fields, f.typedName),
+	}
+	if r.Named {
+		t.Name = f.tokens[r.Pos.Offset].text
 	}
 	if r.Choice.Value != "" {
 		t.Choice = f.text(r.Choice.Pos.Offset)

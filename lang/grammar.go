@@ -6,12 +6,15 @@ import "github.com/alecthomas/participle/v2/lexer"
 // how to become a node of the syntax tree, in fold.go. Every statement starts
 // with a token of its own, so the parser never backtracks, and operators are
 // read as a flat run, since a production per level would slow large files.
+// Statements of one shape share a match (see match.go), so these are read-only.
 
 type file struct {
 	Statements []*statement `parser:"(@@ ';')*"`
 }
 
 type block struct {
+	Pos lexer.Position
+
 	Statements []*statement `parser:"'{':Punct (@@ ';')* '}'"`
 }
 
@@ -109,7 +112,7 @@ type simpleType struct {
 	Pos, EndPos lexer.Position
 
 	Extends lexer.Token  `parser:"  'type' @Name"`
-	Name    string       `parser:"| @Name"`
+	Named   bool         `parser:"| @Name"`
 	Length  *expression  `parser:"  ('[' @@ ']')?"`
 	Choice  lexer.Token  `parser:"| @String"`
 	Item    *typeRule    `parser:"| '[' @@ ']'"`
@@ -260,7 +263,7 @@ type entry struct {
 type suffix struct {
 	Pos, EndPos lexer.Position
 
-	Name  lexer.Token   `parser:"  '.' @(Name | Operator)"`
+	Name  lexer.Token   `parser:"  '.' @Name"`
 	Star  bool          `parser:"| '[' ( @'*'"`
 	Index *expression   `parser:"      | @@ ) ']'"`
 	Args  []*expression `parser:"| '(' (@@ (',' @@)*)? ')'"`

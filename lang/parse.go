@@ -1,55 +1,105 @@
 package lang
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
-	"sync"
-
-	"github.com/alecthomas/participle/v2"
-	"github.com/alecthomas/participle/v2/lexer"
 )
 
-const (
-	maxErrors = 20
-	// Each syntax error means parsing again; this bounds the tokens spent on that in a large file.
-	retryBudget = 2_000_000
-)
+const maxErrors = 20
 
 // Parse reads a source into a tree. The error is a Diagnostics. After an error
 // the tree, which is never nil, holds the statements that could be read.
+//
+// The tree is at most 20 times Limits.Nesting deep, so it is safe to walk by recursion.
 func Parse(source *Source, limits Limits) (*File, error) {
+	tree, _, err := parse(source, limits)
+	return tree, err
+}
+
+// parse also returns every token, comments and newlines included.
+func parse(source *Source, limits Limits) (*File, []token, error) {
 	if len(source.Text) > min(limits.fileSize(), math.MaxInt32) {
-		return &File{}, Diagnostics{tooLarge(source.Name, limits)}
+		return &File{}, nil, Diagnostics{tooLarge(source.Name, limits)}
 	}
 	raw, faults := scan(source)
 	if len(faults) >= maxErrors {
-		return &File{}, faults
+		return &File{}, nil, faults.Err()
 	}
 	tokens, fault := splitStatements(source, raw, limits)
 	if fault != nil {
 		// A bad token may have swallowed the bracket.
-		if len(faults) == 0 {
+		if !slices.ContainsFunc(raw, token.isBad) {
 			faults = append(faults, fault)
 		}
-		return &File{}, faults
+		return &File{}, nil, faults.Err()
 	}
-	for spent := 0; len(faults) < maxErrors && spent < retryBudget; spent += len(tokens) {
-		parsed, at := parseTokens(tokens)
-		if parsed != nil {
-			f := &folder{source: source, tokens: tokens, comments: commentsOf(raw)}
-			body := f.statements(parsed.Statements)
-			return &File{Body: body}, append(faults, f.faults...).Err()
-		}
-		start, end := statementAround(tokens, at)
-		if !slices.ContainsFunc(tokens[start:at+1], func(t token) bool { return t.kind == tokenBad }) {
-			faults = append(faults, syntaxError(source, tokens[start:end], at-start))
-		}
-		tokens = slices.Delete(tokens, start, end)
+	p := &parser{source: source, all: tokens, comments: commentsOf(raw), faults: faults}
+	body := p.statements(0, int32(len(tokens)))
+	return &File{Body: body}, raw, p.faults.Err()
+}
+
+// parser hands the grammar one statement at a time, with its blocks emptied,
+// and then the statements of those blocks. A fault thus costs one statement.
+type parser struct {
+	source   *Source
+	all      []token
+	open     []token // the statements being read, outermost first
+	comments comments
+	matcher  matcher
+	faults   Diagnostics
+}
+
+func (p *parser) fail(at Span, message, cure string) {
+	if len(p.faults) < maxErrors {
+		p.faults = append(p.faults, &Diagnostic{Span: at, Message: message, Cure: cure})
 	}
-	return &File{}, faults.Err()
+}
+
+func (p *parser) statements(from, to int32) []Stmt {
+	var body []Stmt
+	for outer := len(p.open); from < to && len(p.faults) < maxErrors; p.open = p.open[:outer] {
+		from = p.openStatement(from)
+		if s := p.statement(p.open[outer:]); s != nil {
+			body = append(body, s)
+		}
+	}
+	return body
+}
+
+// openStatement appends a statement's own tokens to p.open and returns where the next statement starts.
+func (p *parser) openStatement(at int32) int32 {
+	for enclosedUntil := at; ; {
+		t := p.all[at]
+		p.open = append(p.open, t)
+		switch {
+		case t.text == ";" && at >= enclosedUntil:
+			return at + 1
+		case t.opensBlock():
+			at = t.partner
+		default:
+			at, enclosedUntil = at+1, max(enclosedUntil, t.partner)
+		}
+	}
+}
+
+func (p *parser) statement(tokens []token) Stmt {
+	f := folder{p, tokens}
+	if !slices.ContainsFunc(tokens, token.isBad) {
+		found := p.matcher.match(tokens)
+		if len(found.statements) > 0 {
+			return f.statement(found.statements[0])
+		}
+		at, message, cure := syntaxError(tokens, found.fault)
+		p.fail(at.span(p.source), message, cure)
+	}
+	for i, t := range tokens {
+		if t.opensBlock() {
+			f.blockAt(i) // for its faults
+		}
+	}
+	return nil
 }
 
 func tooLarge(name string, limits Limits) *Diagnostic {
@@ -58,101 +108,6 @@ func tooLarge(name string, limits Limits) *Diagnostic {
 		Message: fmt.Sprintf("the file is larger than the limit of %d bytes", limits.fileSize()),
 		Cure:    "generate the network with for loops, or raise the limit with --max-file-size",
 	}
-}
-
-func syntaxError(source *Source, statement []token, at int) *Diagnostic {
-	t := statement[at]
-	message := "unexpected " + t.text
-	if t.text == ";" {
-		message = "this statement ends too early"
-	}
-	if _, foreign := habits[statement[0].text]; foreign {
-		t = statement[0]
-		message = t.text + " does not start a statement"
-	}
-	return &Diagnostic{Span: Span{source, int(t.start), int(t.end)}, Message: message, Cure: syntaxCure(statement)}
-}
-
-// statementAround finds the innermost statement that holds a token, with its closing ";".
-func statementAround(tokens []token, at int) (start, end int) {
-	// Only a block's own ";" ends a statement; one inside a record or a bracket does not.
-	starts, blocks := []int{0}, []bool{true}
-	level := 0
-	for i, t := range tokens {
-		if i == at {
-			for level = len(blocks) - 1; !blocks[level] || t.text == "}" && level == len(blocks)-1 && level > 0; {
-				level--
-			}
-			start = starts[level]
-		}
-		switch top := len(blocks) - 1; t.text {
-		case "(", "[", "{":
-			starts, blocks = append(starts, i+1), append(blocks, t.text == "{" && t.kind != tokenRecord)
-		case ")", "]", "}":
-			starts, blocks = starts[:top], blocks[:top]
-		case ";":
-			if i >= at && top == level {
-				return start, i + 1
-			}
-			starts[top] = i + 1
-		}
-	}
-	return start, len(tokens)
-}
-
-// symbolOperator marks binary operators, so that the grammar tests for one token type and not for twenty spellings.
-const symbolOperator = lexer.TokenType(100)
-
-type symbols struct{ lexer.Definition }
-
-func (symbols) Symbols() map[string]lexer.TokenType {
-	return map[string]lexer.TokenType{
-		"EOF": lexer.EOF, "Operator": symbolOperator,
-		"Name": lexer.TokenType(tokenName), "Number": lexer.TokenType(tokenNumber), "String": lexer.TokenType(tokenString),
-		"Punct": lexer.TokenType(tokenPunct), "Record": lexer.TokenType(tokenRecord),
-	}
-}
-
-var fileParser = sync.OnceValue(func() *participle.Parser[file] {
-	participle.MaxIterations = math.MaxInt32
-	return participle.MustBuild[file](participle.Lexer(symbols{}), participle.UseLookahead(0))
-})
-
-// feed hands tokens to participle. A position's Offset is the token's index.
-type feed struct {
-	tokens []token
-	next   int
-}
-
-func (f *feed) Next() (lexer.Token, error) {
-	position := lexer.Position{Offset: f.next}
-	if f.next == len(f.tokens) {
-		return lexer.EOFToken(position), nil
-	}
-	t := f.tokens[f.next]
-	f.next++
-	kind := lexer.TokenType(t.kind)
-	if _, binary := precedence[t.text]; binary && (t.kind == tokenPunct || wordOperators[t.text]) {
-		kind = symbolOperator
-	}
-	return lexer.Token{Type: kind, Value: t.text, Pos: position}, nil
-}
-
-// parseTokens returns the parsed file, or the index of the token at fault.
-func parseTokens(tokens []token) (*file, int) {
-	peeker, err := lexer.Upgrade(&feed{tokens: tokens})
-	if err != nil {
-		return nil, 0
-	}
-	parsed, err := fileParser().ParseFromLexer(peeker)
-	if err == nil {
-		return parsed, 0
-	}
-	at := peeker.Peek().Pos.Offset
-	if located := participle.Error(nil); errors.As(err, &located) {
-		at = located.Position().Offset
-	}
-	return nil, min(at, len(tokens)-1)
 }
 
 // comments maps the offset of a token to the comment lines directly above it.
@@ -170,15 +125,19 @@ func commentsOf(raw []token) comments {
 			}
 			continue
 		case t.kind == tokenComment && newlines > 0:
-			text := strings.TrimPrefix(t.text, "//")
-			if body, ok := strings.CutPrefix(t.text, "/*"); ok {
-				text = strings.TrimSpace(strings.TrimSuffix(body, "*/"))
-			}
-			lines = append(lines, strings.TrimPrefix(text, " "))
+			lines = append(lines, commentLines(t.text)...)
 		case len(lines) > 0:
 			docs[t.start], lines = strings.Join(lines, "\n"), nil
 		}
 		newlines = 0
 	}
 	return docs
+}
+
+func commentLines(comment string) []string {
+	if text, ok := strings.CutPrefix(comment, "//"); ok {
+		return []string{strings.TrimPrefix(text, " ")}
+	}
+	lines := strings.Split(strings.Trim(comment[2:len(comment)-2], "* \t\r\n"), "\n")
+	return each(lines, func(line string) string { return strings.TrimSpace(strings.TrimLeft(line, "* \t")) })
 }

@@ -104,9 +104,6 @@ func (f *folder) suffixed(o *operand) Expr {
 		at := x.Where().through(f.span(s.Pos, s.EndPos))
 		switch name, callable := x.(*Name); {
 		case s.Name.Value != "":
-			if !isNameStart(firstRune(s.Name.Value)) {
-				f.fail(at, "a name must follow the dot", "write X.NAME; X[*] selects all of a vector")
-			}
 			x = &Dot{at, x, f.name(s.Name)}
 		case s.Star:
 			x = &Index{at, x, &Star{f.tokenSpan(s.Pos.Offset + 1)}}

@@ -165,7 +165,10 @@ func layoutOf(s Stmt) layout {
 	case *State:
 		return layout{head: "state " + s.Name.Text, body: s.Body, braces: true, tall: true}
 	case *On:
-		port := when(s.Port != nil, when(!strings.HasPrefix(s.Event.Text, "link_"), " from")+" "+printOperand(s.Port))
+		port := introduced("from", printOperand(s.Port))
+		if name, ok := s.Port.(*Name); ok && strings.HasPrefix(s.Event.Text, "link_") && !grammarWords()[name.Text] && !wordOperators[name.Text] {
+			port = " " + printName(name)
+		}
 		return layout{head: "on " + s.Event.Text + port + introduced("if", PrintExpr(s.Guard)), body: s.Body, braces: true}
 	case *Action:
 		return layout{head: "action " + s.Name.Text + "(" + joined(s.Params, printTypedName, ", ") + ")", body: s.Body, braces: true}

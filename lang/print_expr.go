@@ -1,8 +1,9 @@
 package lang
 
 import (
-	"strconv"
+	"fmt"
 	"strings"
+	"unicode"
 )
 
 // PrintExpr writes an expression on one line, with parentheses added where precedence needs them.
@@ -12,7 +13,7 @@ func PrintExpr(x Expr) string {
 	case *Number:
 		return x.Digits + x.Unit
 	case *String:
-		return strconv.Quote(x.Value)
+		return quote(x.Value)
 	case *Name:
 		return printName(x)
 	case *Paren:
@@ -32,7 +33,10 @@ func PrintExpr(x Expr) string {
 		return printOperand(x.X) + "[" + PrintExpr(x.At) + "]"
 	case *Dot:
 		if !isWord(x.Name.Text) {
-			return printOperand(x.X) + "[" + strconv.Quote(x.Name.Text) + "]"
+			return printOperand(x.X) + "[" + quote(x.Name.Text) + "]"
+		}
+		if is[*Number](x.X) {
+			return "(" + PrintExpr(x.X) + ")." + x.Name.Text // not a decimal point
 		}
 		return printOperand(x.X) + "." + x.Name.Text
 	case *List:
@@ -88,6 +92,24 @@ func printAt(level int, x Expr) string {
 
 func printOperand(x Expr) string { return printAt(levelOperand, x) }
 
+var escapes = map[rune]string{'"': `\"`, '\\': `\\`, '\n': `\n`, '\t': `\t`}
+
+// quote differs from strconv.Quote in using only the escapes that the language has.
+func quote(text string) string {
+	var quoted strings.Builder
+	for _, r := range text {
+		switch {
+		case escapes[r] != "":
+			quoted.WriteString(escapes[r])
+		case r <= 0xFFFF && !unicode.IsPrint(r):
+			fmt.Fprintf(&quoted, `\u%04x`, r)
+		default:
+			quoted.WriteRune(r)
+		}
+	}
+	return `"` + quoted.String() + `"`
+}
+
 func isWord(text string) bool {
 	return isNameStart(firstRune(text)) && leading(text, isNamePart) == text
 }
@@ -96,10 +118,10 @@ func printName(name *Name) string {
 	switch {
 	case name == nil:
 		return ""
-	case isWord(name.Text) && !wordOperators[name.Text]:
+	case isWord(name.Text) && name.Text != "not":
 		return name.Text
 	}
-	return strconv.Quote(name.Text)
+	return quote(name.Text)
 }
 
 func printType(t *Type) string {

@@ -67,7 +67,7 @@ func (s *Source) lineAt(offset int) (index, start int) {
 // Limits bound what is read. A zero field stands for its default.
 type Limits struct {
 	FileSize int // bytes in one file; 256 MiB
-	Nesting  int // brackets open at once; 500
+	Nesting  int // brackets open at once; 500. A chain such as 1+1+1 may have 20 times as many tokens.
 }
 
 func (l Limits) fileSize() int { return cmp.Or(l.FileSize, 256<<20) }

@@ -51,6 +51,10 @@ func unitCure(written string) string {
 	}
 	var names []string
 	for _, u := range units {
+		// Case tells bits from bytes and milli from mega, so only times and frequencies are guessed.
+		if strings.EqualFold(u.Name, written) && (u.Measures == "time" || u.Measures == "frequency" && written != "mHz") {
+			return "write " + u.Name
+		}
 		if u.Name != "μs" {
 			names = append(names, u.Name)
 		}
