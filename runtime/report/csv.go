@@ -72,11 +72,13 @@ func inert(text string) string {
 	return text
 }
 
+var seconds = unit{"s", 1e12}
+
 // baseUnit is the unit in which programs get a cell.
 func baseUnit(cell runtime.Cell) unit {
 	switch cell.Unit {
 	case runtime.Picoseconds:
-		return unit{"s", 1e12}
+		return seconds
 	case runtime.Ratio:
 		return unit{"", 1}
 	case runtime.BitsPerSecond:

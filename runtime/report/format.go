@@ -45,8 +45,20 @@ func Write(w io.Writer, format Format, document *Document) error {
 			return writeText(out, document)
 		case CSV:
 			return writeCSV(out, document)
+		case JSON:
+			return writeJSON(out, document)
+		case Markdown:
+			writeMarkdown(out, document)
+		case LaTeX:
+			writeLaTeX(out, document)
+		case HTML:
+			return writeHTML(out, document)
+		case SVG:
+			return writeSVG(out, document)
+		default:
+			return unknown(format)
 		}
-		return unknown(format)
+		return nil
 	})
 }
 
@@ -58,10 +70,20 @@ func WriteTable(w io.Writer, format Format, table *runtime.Table) error {
 			return writeTextGrid(out, tableGrid(table))
 		case CSV:
 			return writeCSVTable(out, table)
+		case JSON:
+			writeJSONTable(out, table)
+		case Markdown:
+			writeMarkdownGrid(out, tableGrid(table))
+		case LaTeX:
+			writeLaTeXTable(out, tableGrid(table))
+		case HTML:
+			return writeHTMLTable(out, tableGrid(table))
 		case SVG:
 			return errors.New("raw rows have no plot to save as SVG: choose another format, or write a report with a plot")
+		default:
+			return unknown(format)
 		}
-		return unknown(format)
+		return nil
 	})
 }
 

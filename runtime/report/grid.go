@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/netrial/netrial/runtime"
 )
@@ -13,6 +14,7 @@ import (
 type grid struct {
 	Title   string
 	Columns []gridColumn
+	Keys    int // how many leading columns name a row
 	Rows    [][]entry
 	Note    string
 }
@@ -21,6 +23,7 @@ type gridColumn struct {
 	Head, Unit string
 	Across     string // "size = 8" under a pivot
 	Numeric    bool
+	Spread     int // the length of the column's longest spread
 }
 
 // entry is one cell. An interval has a Spread: "± 0.12".
@@ -47,12 +50,14 @@ func (c gridColumn) title() string {
 
 func summaryGrid(s *Summary, confidence float64) *grid {
 	g := newGrid(s.Title, len(s.Columns), len(s.Rows))
+	g.Keys = s.Keys
 	for _, group := range s.groups() {
 		n := s.notation(group)
 		for _, c := range group {
-			g.Columns[c] = gridColumn{s.Columns[c].Head, n.unit.name, s.across(c), n.numeric}
+			g.Columns[c] = gridColumn{Head: s.Columns[c].Head, Unit: n.unit.name, Across: s.across(c), Numeric: n.numeric}
 			for r, row := range s.Rows {
 				g.Rows[r][c] = n.write(row[c])
+				g.Columns[c].Spread = max(g.Columns[c].Spread, utf8.RuneCountInString(g.Rows[r][c].Spread))
 			}
 		}
 	}
@@ -70,6 +75,7 @@ func summaryGrid(s *Summary, confidence float64) *grid {
 
 func tableGrid(t *runtime.Table) *grid {
 	g := newGrid(t.Name, len(t.Columns), len(t.Rows))
+	g.Keys = min(1, len(t.Columns))
 	values := make([]Value, len(t.Rows))
 	for c, column := range t.Columns {
 		whole := true
@@ -143,6 +149,7 @@ func (s *Summary) hasInterval() bool {
 
 // notation is how the numbers of a column are written.
 type notation struct {
+	like     runtime.Cell // has the dimension of the numbers
 	unit     unit
 	decimals int
 	numeric  bool // the column holds numbers
@@ -152,14 +159,13 @@ type notation struct {
 
 func notationFor(values []Value, asked Column, exact bool) notation {
 	n := notation{unit: unit{scale: 1}, exact: exact}
-	var like runtime.Cell
 	smallest, largest := math.Inf(1), 0.0
 	for _, v := range values {
 		if !numeric(v.Cell) {
 			continue
 		}
-		n.mixed = n.mixed || n.numeric && (v.Unit != like.Unit || v.Text != like.Text)
-		n.numeric, like = true, v.Cell
+		n.mixed = n.mixed || n.numeric && !sameDimension(v.Cell, n.like)
+		n.numeric, n.like = true, runtime.Cell{Unit: v.Unit, Text: v.Text}
 		if size := math.Abs(v.Number); size > 0 && finite(size) {
 			smallest, largest = min(smallest, size), max(largest, size)
 		}
@@ -170,7 +176,7 @@ func notationFor(values []Value, asked Column, exact bool) notation {
 	case n.mixed:
 		return n
 	case n.numeric:
-		n.unit = unitFor(like, smallest, largest)
+		n.unit = unitFor(n.like, smallest, largest)
 	}
 	for _, v := range values {
 		if x := n.unit.of(v.Number); numeric(v.Cell) && !extreme(x) && !v.Interval {

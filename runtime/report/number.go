@@ -124,6 +124,8 @@ func plain(x float64) string {
 
 func numeric(cell runtime.Cell) bool { return cell.Unit != runtime.Empty && cell.Unit != runtime.Text }
 
+func sameDimension(a, b runtime.Cell) bool { return a.Unit == b.Unit && a.Text == b.Text }
+
 // Describe gives one value with its unit, as in "24.26us", "128B" or "96.39%".
 // Whole picoseconds, bytes and counts are exact; other numbers keep twelve digits.
 func Describe(cell runtime.Cell) string {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -82,4 +83,92 @@ var sampleVerdicts = []Verdict{
 		Seen: "control.outage = 213.4ms", Where: "size = 16, profile = 500ms, run 3",
 		Repeat: "netrial run plant.net -e Baseline --set 'size=16' --set 'profile=500ms' --run 3",
 	},
+}
+
+// network builds topologies by name. Names that start with "sw" forward.
+type network struct {
+	Topology
+	names catalogue
+}
+
+func (n *network) link(a, b string, rate runtime.Rate) {
+	var ends [2]int
+	for i, name := range []string{a, b} {
+		if ends[i] = n.names.index(name); ends[i] == len(n.Nodes) {
+			n.Nodes = append(n.Nodes, Node{Name: name, Type: "Node", Forwards: strings.HasPrefix(name, "sw")})
+		}
+	}
+	n.Links = append(n.Links, Link{A: ends[0], B: ends[1], Rate: rate})
+}
+
+func sw(i int) string { return fmt.Sprintf("sw[%d]", i) }
+
+// build joins each switch to those that peers names, and gives it some hosts.
+func build(switches, hosts int, peers func(i int) []int) *network {
+	n := &network{}
+	for i := range switches {
+		for _, peer := range peers(i) {
+			if 0 <= peer && peer < switches && peer != i {
+				n.link(sw(i), sw(peer), 1e9)
+			}
+		}
+		for h := range hosts {
+			n.link(sw(i), fmt.Sprintf("io[%d]", i*hosts+h), 1e8)
+		}
+	}
+	return n
+}
+
+func ring(size, hosts int) *network {
+	return build(size, hosts, func(i int) []int { return []int{(i + 1) % size} })
+}
+
+func mesh(side, hosts int) *network {
+	return build(side*side, hosts, func(i int) []int {
+		if i%side == side-1 {
+			return []int{i + side}
+		}
+		return []int{i + 1, i + side}
+	})
+}
+
+// plantDocument has everything that a page can show.
+func plantDocument() *Document {
+	d := documentOf(flowsSummary(), outageSummary("line"), outageSummary("bar"), outageSummary("box"), outageSummary("heatmap"))
+	e := d.Experiments[0]
+	e.Doc = "Cuts each cable of the ring in turn,\nand asks whether control traffic recovers in time."
+	e.Points, e.Runs, e.Example, e.Verdicts = 15, 150, "size = 8, profile = 30ms, run 1", sampleVerdicts
+	e.Warnings = []string{"flow diagnostics delivered nothing"}
+	n := ring(8, 0)
+	n.Links[2].Fails = true
+	n.link("plc", sw(0), 1e8)
+	n.link("drive", sw(4), 1e8)
+	n.link("camera", sw(6), 1e9)
+	n.link("historian", sw(6), 1e8)
+	e.Topology = n.Topology
+	for i, flow := range []string{"control", "sampled_values", "camera"} {
+		distribution := runtime.Distribution{Flow: flow}
+		for bin := range 40 * (i + 1) {
+			latency := []float64{110e6, 58e6, 400e6}[i] * math.Pow(1.02, float64(bin))
+			distribution.Bins = append(distribution.Bins, runtime.Bin{Latency: runtime.Time(latency), Count: 1 + int64(900*math.Exp(-math.Pow(float64(bin-i*i*12)/float64(9+i*5), 2)))})
+		}
+		e.Latencies = append(e.Latencies, distribution)
+	}
+	e.Events = &runtime.Table{Name: "events", Columns: []runtime.Column{{Name: "time"}, {Name: "node"}, {Name: "protocol"}, {Name: "event"}, {Name: "detail"}}}
+	event := func(at float64, texts ...string) {
+		row := []runtime.Cell{us(at).Cell}
+		for _, text := range texts {
+			row = append(row, word(text).Cell)
+		}
+		e.Events.Rows = append(e.Events.Rows, row)
+	}
+	event(0, "sw[0]", "MRPManager", "block", "west")
+	event(1e6, "sw[2] <--> sw[3]", "", "fail", "")
+	event(1000041.5, "sw[0]", "MRPManager", "state", "Open")
+	event(1000041.5, "sw[0]", "MRPManager", "unblock", "west")
+	for i := range 4 {
+		event(1030000+float64(i)*17.26, sw(i), "MRPClient", "flush", "")
+	}
+	event(2e6, "sw[2] <--> sw[3]", "", "restore", "")
+	return d
 }

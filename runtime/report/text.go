@@ -44,15 +44,12 @@ func writeTextVerdicts(out *bufio.Writer, verdicts []Verdict) {
 	const indent = "      "
 	for _, v := range verdicts {
 		head := v.word() + gutter + visible(paragraph(v.Expectation))
-		seen := visible(join("; ", v.evidence(), v.tally()))
+		seen := visible(v.account())
 		if line := join(gutter, head, bracketed(seen)); v.Passed && width(line) <= pageWidth {
 			fmt.Fprintln(out, line)
 			continue
 		}
 		fmt.Fprintln(out, head)
-		if !v.Passed {
-			seen = join(": ", visible(v.Place), seen)
-		}
 		if seen != "" {
 			fmt.Fprintln(out, indent+seen)
 		}
@@ -87,18 +84,12 @@ func writeTextGrid(out *bufio.Writer, g *grid) error {
 // newTextTable escapes a grid's cells, lines up their ± signs and measures them.
 func newTextTable(g *grid, escape func(string) string) *textTable {
 	t := &textTable{rows: make([][]string, len(g.Rows)), widths: make([]int, len(g.Columns))}
-	spreads := make([]int, len(g.Columns))
-	for _, row := range g.Rows {
-		for c, e := range row {
-			spreads[c] = max(spreads[c], utf8.RuneCountInString(e.Spread))
-		}
-	}
 	for r, row := range g.Rows {
 		t.rows[r] = make([]string, len(row))
 		for c, e := range row {
 			cell := escape(e.Value)
-			if spreads[c] > 0 {
-				cell += " " + pad(escape(e.Spread), spreads[c], false)
+			if spread := g.Columns[c].Spread; spread > 0 {
+				cell += " " + pad(escape(e.Spread), spread, false)
 			}
 			t.rows[r][c] = cell
 			t.widths[c] = max(t.widths[c], width(cell))

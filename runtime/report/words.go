@@ -20,6 +20,20 @@ func origin(d *Document, e *Experiment) string {
 	return join(", ", d.File, fmt.Sprintf("seed %d", e.Seed), runs, join(" ", "netrial", d.Version))
 }
 
+// outcome sums up verdicts, and tells whether all passed.
+func outcome(verdicts []Verdict) (string, bool) {
+	failed := 0
+	for _, v := range verdicts {
+		if !v.Passed {
+			failed++
+		}
+	}
+	if failed > 0 {
+		return fmt.Sprintf("%d of %s failed", failed, count(len(verdicts), "expectation")), false
+	}
+	return count(len(verdicts), "expectation") + " met", true
+}
+
 func (v Verdict) word() string {
 	if v.Passed {
 		return "PASS"
@@ -39,6 +53,15 @@ func (v Verdict) tally() string {
 		return fmt.Sprintf("held in all %d checks", v.Checked)
 	}
 	return fmt.Sprintf("failed %d of %d checks", v.Failed, v.Checked)
+}
+
+// account is all that a verdict says beside its expectation. That of a failure starts with its place.
+func (v Verdict) account() string {
+	seen := join("; ", v.evidence(), v.tally())
+	if v.Passed {
+		return seen
+	}
+	return join(": ", v.Place, seen)
 }
 
 // visible spells out the characters that would break a line, steer a terminal or reorder text, as in `\n`.
