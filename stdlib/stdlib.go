@@ -1,0 +1,20 @@
+// Package stdlib is the standard library: one folder a subject, with its .net
+// source, and Go only where a state machine in .net will not do.
+package stdlib
+
+import (
+	"embed"
+	"slices"
+
+	"github.com/netrial/netrial/runtime"
+)
+
+// Sources holds the .net files, which every program sees without an import.
+//
+//go:embed */*.net
+var Sources embed.FS
+
+// Parts returns the Go behind the library's protocols, in the order in which it is installed.
+func Parts() []runtime.Part {
+	return slices.Concat[[]runtime.Part]()
+}
