@@ -138,6 +138,7 @@ func commentLines(comment string) []string {
 	if text, ok := strings.CutPrefix(comment, "//"); ok {
 		return []string{strings.TrimPrefix(text, " ")}
 	}
-	lines := strings.Split(strings.Trim(comment[2:len(comment)-2], "* \t\r\n"), "\n")
+	body := strings.TrimSuffix(strings.TrimPrefix(comment, "/*"), "*/")
+	lines := strings.Split(strings.Trim(body, "* \t\r\n"), "\n")
 	return each(lines, func(line string) string { return strings.TrimSpace(strings.TrimLeft(line, "* \t")) })
 }

@@ -222,6 +222,7 @@ func depth(v reflect.Value) (deepest int) {
 }
 
 func addSeeds(f *testing.F) {
+	f.Add("#")
 	for _, text := range testFiles(f, "*/*.net") {
 		for line := range strings.Lines(text) {
 			code, _, _ := strings.Cut(line, "// error")

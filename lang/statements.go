@@ -22,7 +22,7 @@ var (
 	makesAName    = setOf("= . <--> ->")
 	declaresType  = setOf("param volatile var field action")
 	// A connective joins the parts of a statement, so an operand follows it.
-	connectives      = setOf("from to via on every for where within after fail restore set if param by")
+	connectives      = setOf("from to via on every for where within after fail restore set if param by extends over type")
 	beforeConnective = setOf("forward volatile sort")
 	closerOf         = map[string]string{"(": ")", "[": "]", "{": "}"}
 )
