@@ -3,6 +3,7 @@ package convert
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/netrial/netrial/lang"
 )
@@ -24,6 +25,9 @@ var channelSettings = map[string]setting{
 	"ber":      {name: "ber"},
 	"per":      {name: "loss"},
 }
+
+// channelParameters are ours, whose names a NED channel's own parameters cannot keep.
+var channelParameters = strings.Fields("rate length duplex loss drop_every detect")
 
 // channelNamed returns what a channel type of the files, of NED or of INET becomes. Its name is "" if it lacks a rate.
 func (n *nedTranslator) channelNamed(kind nedToken, user *nedType) channelType {
@@ -85,7 +89,7 @@ func (s *nedScope) channel(at lang.Span, kind nedToken, parameters []nedParamete
 		ours, known := channelSettings[p.name.text]
 		switch {
 		case c.scope != nil && c.scope.declares(p.name.text):
-			ours = setting{name: identifier(p.name.text)}
+			ours = setting{name: c.scope.params[p.name.text].Name.Text}
 		case !known, ours.name == "length" && !c.delayFromLength:
 			s.note(p.name.at, "left out the channel parameter "+p.name.text, "")
 			continue

@@ -84,6 +84,9 @@ func (s *nedScope) param(text string) *lang.Param {
 		return nil
 	}
 	param := &lang.Param{Kind: "param", Volatile: declared.volatile && s.owner.kind == "channel", Name: name(identifier(text)), Type: &lang.Type{Name: kind}}
+	if s.owner.kind == "channel" && slices.Contains(channelParameters, text) {
+		param.Name.Text += "_"
+	}
 	s.params[text] = param
 	if declared.volatile && !param.Volatile {
 		s.note(declared.name.at, "left out that "+text+" is volatile: it is drawn once", "")
