@@ -114,6 +114,14 @@ func (f *Frame) Origin() (SourceID, int64) {
 	return f.packet.source.id, f.packet.number
 }
 
+// Sender returns the machine that made a frame, or None for a flow's frame.
+func (f *Frame) Sender() MachineID {
+	if f.packet != nil {
+		return None
+	}
+	return f.sender
+}
+
 // Ingress returns the port by which the frame came into its node, or None at the node that made it.
 func (f *Frame) Ingress() PortID { return f.ingress }
 
@@ -218,6 +226,9 @@ func (s *sim) copyFrame(original *Frame) *Frame {
 func (s *sim) release(f *Frame) {
 	if p := f.packet; p != nil {
 		if p.copies--; p.copies == 0 {
+			if s.trace != nil {
+				s.traceMissing(Lost, f)
+			}
 			s.settle(p)
 		}
 	}

@@ -78,7 +78,7 @@ func (s *sim) deliver(f *Frame, receiver int) {
 	pair := &src.pairs[receiver]
 	tally := &pair.spans[p.span]
 	if s.trace != nil {
-		s.traceAt(Delivered, f, atNode(src.Receivers[receiver]), "")
+		s.traceDelivery(f, receiver)
 	}
 	switch mark := &p.marks[receiver]; {
 	case *mark&absent != 0:
@@ -169,6 +169,9 @@ func (s *sim) unlink(p *packet) {
 
 // closePackets books the frames that are still under way at the end of the run.
 func (s *sim) closePackets() {
+	if s.trace != nil {
+		s.tracePending()
+	}
 	for i := range s.sources {
 		src := &s.sources[i]
 		for src.oldest != nil {

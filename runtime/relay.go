@@ -86,6 +86,9 @@ func (s *sim) flood(n *node, f *Frame, ports []PortID) {
 		s.discard(f, obstacle, reason)
 		return
 	}
+	if reason != noRoute && s.trace != nil {
+		s.traceAt(Withheld, f, obstacle, reason)
+	}
 	s.leave(n, f, last)
 }
 

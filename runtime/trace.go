@@ -9,8 +9,9 @@ type Step struct {
 	Node     NodeID // or None
 	Port     PortID // or None
 	Until    Time   // Sent: when the last bit leaves
+	Free     Time   // Sent: when the gap after it ends
 	Original *Frame // Copied: the frame that this is a copy of
-	Reason   string // Dropped and Discarded
+	Reason   string // Dropped, Discarded and Withheld; Delivered, if the copy does not count as received
 }
 
 // StepKind says what happens in a [Step].
@@ -26,6 +27,9 @@ const (
 	Delivered          // to a receiver of its flow
 	Dropped
 	Discarded // as a copy that nobody needs
+	Withheld  // from a port that a flood cannot use; the frame goes on by others
+	Lost      // to the receiver Node, since this copy was the last
+	Pending   // for the receiver Node: the copy is under way as the run ends
 )
 
 func (s *sim) traceAt(kind StepKind, f *Frame, at place, reason string) {
@@ -34,4 +38,31 @@ func (s *sim) traceAt(kind StepKind, f *Frame, at place, reason string) {
 		step.Port, step.Node = PortID(at), s.ports[at].spec.Node
 	}
 	s.trace(step)
+}
+
+func (s *sim) traceDelivery(f *Frame, receiver int) {
+	reason := ""
+	if mark := f.packet.marks[receiver]; mark&absent != 0 {
+		reason = "not listening"
+	} else if mark&received != 0 {
+		reason = "duplicate"
+	}
+	s.traceAt(Delivered, f, atNode(f.packet.source.Receivers[receiver]), reason)
+}
+
+// traceMissing tells of each receiver that has not had a flow's frame.
+func (s *sim) traceMissing(kind StepKind, f *Frame) {
+	for r, mark := range f.packet.marks {
+		if mark&(received|absent) == 0 {
+			s.traceAt(kind, f, atNode(f.packet.source.Receivers[r]), "")
+		}
+	}
+}
+
+func (s *sim) tracePending() {
+	for f := range s.frames.all {
+		if f.packet != nil {
+			s.traceMissing(Pending, f)
+		}
+	}
 }

@@ -8,7 +8,7 @@ func (s *sim) transmit(p *port, f *Frame) {
 	s.occupy(p, min(p.timeFor(preamble+f.Size+gap), Never-s.now))
 	s.count(p, f)
 	if s.trace != nil {
-		s.trace(Step{Kind: Sent, At: s.now, Until: lastBit, Frame: f, Node: p.spec.Node, Port: p.id})
+		s.trace(Step{Kind: Sent, At: s.now, Until: lastBit, Free: p.freeAt, Frame: f, Node: p.spec.Node, Port: p.id})
 	}
 	s.launch(p, f, lastBit)
 }
