@@ -3,6 +3,7 @@ package report
 import (
 	"bufio"
 	"encoding/csv"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -22,7 +23,7 @@ func writeCSV(out *bufio.Writer, d *Document) error {
 	}
 	for i, table := range tables {
 		if i > 0 {
-			out.WriteByte('\n')
+			fmt.Fprintln(out)
 		}
 		if len(tables) > 1 {
 			if err := csv.NewWriter(out).WriteAll([][]string{{"# " + visible(table.Name)}}); err != nil {
@@ -54,7 +55,7 @@ func writeCSVTable(out *bufio.Writer, t *runtime.Table) error {
 			}
 		}
 		if len(record) == 1 && record[0] == "" {
-			out.WriteString(`""`) // readers skip an empty line
+			fmt.Fprint(out, `""`) // readers skip an empty line
 		}
 		if err := w.Write(record); err != nil {
 			return err

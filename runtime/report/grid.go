@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -98,6 +99,15 @@ func newGrid(title string, columns, rows int) *grid {
 		g.Rows[r] = make([]entry, columns)
 	}
 	return g
+}
+
+// part returns the keys with the columns from start up to end.
+func (g *grid) part(start, end int) *grid {
+	part := &grid{Keys: g.Keys, Columns: slices.Concat(g.Columns[:g.Keys], g.Columns[start:end])}
+	for _, row := range g.Rows {
+		part.Rows = append(part.Rows, slices.Concat(row[:g.Keys], row[start:end]))
+	}
+	return part
 }
 
 // groups gathers the columns that a pivot made of one, since they share a unit. Any other column is a group of its own.

@@ -3,6 +3,7 @@ package report
 import (
 	"bufio"
 	"encoding/json"
+	"fmt"
 	"strings"
 
 	"github.com/netrial/netrial/runtime"
@@ -83,17 +84,17 @@ func writeJSONTable(out *bufio.Writer, t *runtime.Table) {
 		return "[" + strings.Join(texts, ",") + "]"
 	}
 	names, units := namesAndUnits(t)
-	out.Write(appendJSONString([]byte(`{"name":`), t.Name))
-	out.WriteString(",\n\"columns\":" + list(names) + ",\n\"units\":" + list(units) + ",\n\"rows\":[")
+	fmt.Fprintf(out, "%s", appendJSONString([]byte(`{"name":`), t.Name))
+	fmt.Fprint(out, ",\n\"columns\":"+list(names)+",\n\"units\":"+list(units)+",\n\"rows\":[")
 	var line []byte
 	for r, row := range t.Rows {
 		if r > 0 {
-			out.WriteByte(',')
+			fmt.Fprint(out, ",")
 		}
 		line = appendJSONRow(append(line[:0], '\n'), row)
-		out.Write(line)
+		fmt.Fprintf(out, "%s", line)
 	}
-	out.WriteString("\n]}\n")
+	fmt.Fprint(out, "\n]}\n")
 }
 
 // namesAndUnits describes a table's columns. The unit is "mixed" where it differs from row to row.

@@ -41,7 +41,7 @@ func writeLaTeX(out *bufio.Writer, d *Document) {
 			f.grid(summaryGrid(s, e.Confidence))
 		}
 		f.list("Expectations", len(e.Verdicts), func(i int) { f.verdict(e.Verdicts[i]) })
-		f.list("Warnings", len(e.Warnings), func(i int) { fmt.Fprintf(f, "\\item[--] %s\n", f.text(paragraph(e.Warnings[i]))) })
+		f.list("Warnings", len(e.Warnings), func(i int) { fmt.Fprintf(f, "\\item[$\\bullet$] %s\n", f.text(paragraph(e.Warnings[i]))) })
 	}
 	f.finish(out)
 }
@@ -53,13 +53,13 @@ func writeLaTeXTable(out *bufio.Writer, g *grid) {
 }
 
 func (f *latexFile) finish(out *bufio.Writer) {
-	out.WriteString(latexPreamble)
+	fmt.Fprint(out, latexPreamble)
 	if len(f.declared) > 0 {
-		out.WriteString("% Characters that the default fonts lack. Remove a line if yours have it.\n\\ifdefined\\DeclareUnicodeCharacter\n")
+		fmt.Fprint(out, "% Characters that the default fonts lack. Remove a line if yours have it.\n\\ifdefined\\DeclareUnicodeCharacter\n")
 		for _, r := range slices.Sorted(maps.Keys(f.declared)) {
 			fmt.Fprintf(out, "\\DeclareUnicodeCharacter{%04X}{%s}\n", r, f.declared[r])
 		}
-		out.WriteString("\\fi\n")
+		fmt.Fprint(out, "\\fi\n")
 	}
 	fmt.Fprintf(out, "\\begin{document}\n%s\n\\end{document}\n", f.String())
 }
@@ -87,13 +87,10 @@ func (f *latexFile) verdict(v Verdict) {
 
 func (f *latexFile) grid(g *grid) {
 	fmt.Fprintf(f, "\n\\subsection*{%s}\n", f.text(g.Title))
-	columns := make([]int, len(g.Columns))
-	for c := range columns {
-		columns[c] = c
-	}
-	for _, part := range parts(columns[g.Keys:], latexColumns) {
-		for _, rows := range parts(g.Rows, latexRows) {
-			f.tabular(g, slices.Concat(columns[:g.Keys], part), rows)
+	for start := g.Keys; start == g.Keys || start < len(g.Columns); start += latexColumns {
+		part := g.part(start, min(start+latexColumns, len(g.Columns)))
+		for first := 0; first == 0 || first < len(g.Rows); first += latexRows {
+			f.tabular(part.Columns, part.Rows[first:min(first+latexRows, len(g.Rows))])
 		}
 	}
 	if g.Note != "" {
@@ -101,21 +98,13 @@ func (f *latexFile) grid(g *grid) {
 	}
 }
 
-// parts is slices.Chunk, but gives an empty list one part.
-func parts[T any](list []T, size int) [][]T {
-	if len(list) == 0 {
-		return [][]T{nil}
-	}
-	return slices.Collect(slices.Chunk(list, size))
-}
-
 // tabular sets intervals in two columns, so that their ± signs line up.
-func (f *latexFile) tabular(g *grid, columns []int, rows [][]entry) {
+func (f *latexFile) tabular(columns []gridColumn, rows [][]entry) {
 	var layout string
 	var labels, across []string
 	pivoted := false
-	for _, c := range columns {
-		column, head := g.Columns[c], "%s"
+	for _, column := range columns {
+		head := "%s"
 		switch {
 		case column.Spread > 0:
 			layout, head = layout+`r@{\ }l`, `\multicolumn{2}{c}{%s}`
@@ -137,12 +126,12 @@ func (f *latexFile) tabular(g *grid, columns []int, rows [][]entry) {
 	f.WriteString("\\midrule\n")
 	for _, row := range rows {
 		var cells []string
-		for _, c := range columns {
+		for c, column := range columns {
 			value := f.text(row[c].Value)
-			if rest, negative := strings.CutPrefix(value, "-"); negative && g.Columns[c].Numeric {
+			if rest, negative := strings.CutPrefix(value, "-"); negative && rest != "" && column.Numeric {
 				value = "$-$" + rest
 			}
-			if cells = append(cells, value); g.Columns[c].Spread > 0 {
+			if cells = append(cells, value); column.Spread > 0 {
 				cells = append(cells, f.text(row[c].Spread))
 			}
 		}

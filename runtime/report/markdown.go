@@ -9,7 +9,7 @@ import (
 func writeMarkdown(out *bufio.Writer, d *Document) {
 	for i, e := range d.Experiments {
 		if i > 0 {
-			out.WriteByte('\n')
+			fmt.Fprintln(out)
 		}
 		fmt.Fprintf(out, "# %s\n\n%s\n", markdown(e.Name), markdownBlock(origin(d, e)))
 		if e.Doc != "" {
@@ -20,7 +20,7 @@ func writeMarkdown(out *bufio.Writer, d *Document) {
 			writeMarkdownGrid(out, summaryGrid(s, e.Confidence))
 		}
 		if len(e.Verdicts) > 0 {
-			out.WriteString("\n## Expectations\n\n")
+			fmt.Fprint(out, "\n## Expectations\n\n")
 		}
 		for _, v := range e.Verdicts {
 			fmt.Fprintf(out, "- **%s** %s\n", v.word(), join(" ", codeSpan(paragraph(v.Expectation)), bracketed(markdown(v.account()))))
@@ -29,7 +29,7 @@ func writeMarkdown(out *bufio.Writer, d *Document) {
 			}
 		}
 		if len(e.Warnings) > 0 {
-			out.WriteString("\n## Warnings\n\n")
+			fmt.Fprint(out, "\n## Warnings\n\n")
 		}
 		for _, warning := range e.Warnings {
 			fmt.Fprintf(out, "- %s\n", markdownBlock(warning))
@@ -51,9 +51,9 @@ func writeMarkdownGrid(out *bufio.Writer, g *grid) {
 	}
 	for _, row := range append([][]string{titles, rule}, t.rows...) {
 		for c, cell := range row {
-			out.WriteString("| " + pad(cell, t.widths[c], t.right[c]) + " ")
+			fmt.Fprint(out, "| "+pad(cell, t.widths[c], t.right[c])+" ")
 		}
-		out.WriteString("|\n")
+		fmt.Fprint(out, "|\n")
 	}
 	if g.Note != "" {
 		fmt.Fprintf(out, "\n%s\n", g.Note)

@@ -111,7 +111,7 @@ func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // extreme tells whether x reads better with an exponent.
 func extreme(x float64) bool {
-	return !finite(x) || x != 0 && math.Abs(x) < 1e-6 || math.Abs(x) >= 1e21
+	return !finite(x) || x != 0 && math.Abs(x) < 1e-4 || math.Abs(x) >= 1e21
 }
 
 // plain is the shortest decimal that reads back as x.

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -39,7 +40,7 @@ func writeSVG(out *bufio.Writer, d *Document) error {
 		return errors.New("the reports with a plot hold no numbers to draw: check their `where` and their columns in the text format")
 	}
 	svg, err := chart.SVG(strings.Join(origins, "\n"), charts...)
-	out.WriteString(svg)
+	fmt.Fprint(out, svg)
 	return err
 }
 
@@ -89,6 +90,13 @@ func (s *Summary) roles(columns []int) (along, apart []int) {
 		return along, nil
 	}
 	if s.Plot != "line" {
+		var last catalogue
+		for _, row := range s.Rows {
+			last.index(Describe(row[s.Keys-1].Cell))
+		}
+		if s.Plot != "heatmap" && len(last.list) > chart.Colours {
+			return along, nil
+		}
 		return along[:s.Keys-1], along[s.Keys-1:]
 	}
 	x := max(0, slices.IndexFunc(along, func(key int) bool { return s.notation([]int{key}).numeric }))
@@ -138,6 +146,7 @@ func (s *Summary) positions(keys []int, axis *chart.Axis) []float64 {
 			}
 			sorted := slices.Compact(slices.Sorted(slices.Values(xs)))
 			low, middle, high := sorted[0], sorted[len(sorted)/2], sorted[len(sorted)-1]
+			axis.Whole = n.decimals == 0 && !extreme(low) && !extreme(high)
 			axis.Log = low > 0 && high >= 100*low && middle <= high/5
 			axis.Label = visible(gridColumn{Head: s.Columns[keys[0]].Head, Unit: n.unit.name}.Label())
 			return xs

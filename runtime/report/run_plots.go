@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	mostDistributions = 9 // as many as there are colours
+	mostDistributions = chart.Colours
 	mostLanes         = 40
 )
 

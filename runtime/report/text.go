@@ -23,17 +23,17 @@ const (
 func writeText(out *bufio.Writer, d *Document) error {
 	for i, e := range d.Experiments {
 		if i > 0 {
-			out.WriteString("\n\n")
+			fmt.Fprint(out, "\n\n")
 		}
 		fmt.Fprintf(out, "Experiment %s\n%s\n", visible(e.Name), visible(origin(d, e)))
 		for _, s := range e.Summaries {
 			fmt.Fprintf(out, "\n%s\n", visible(s.Title))
-			if err := writeTextGrid(out, summaryGrid(s, e.Confidence)); err != nil {
+			if err := writeTextParts(out, summaryGrid(s, e.Confidence)); err != nil {
 				return err
 			}
 		}
 		if len(e.Verdicts) > 0 {
-			out.WriteByte('\n')
+			fmt.Fprintln(out)
 			writeTextVerdicts(out, e.Verdicts)
 		}
 	}
@@ -67,18 +67,50 @@ type textTable struct {
 	right  []bool
 }
 
-func writeTextGrid(out *bufio.Writer, g *grid) error {
-	t := newTextTable(g, visible)
-	t.fitHeads(g.Columns)
-	if len(t.rows) > bulkRows {
-		t.writeBulk(out)
-	} else if err := t.write(out); err != nil {
-		return err
+// writeTextParts writes a table that is too wide for the page in parts, each with the keys.
+func writeTextParts(out *bufio.Writer, g *grid) error {
+	for i, part := range split(g) {
+		if i > 0 {
+			fmt.Fprintln(out)
+		}
+		if err := writeTextGrid(out, part); err != nil {
+			return err
+		}
 	}
 	if g.Note != "" {
 		fmt.Fprintln(out, g.Note)
 	}
 	return nil
+}
+
+// split leaves a table whole if it fits, or if its keys take so much of the page that parts would not help.
+func split(g *grid) (parts []*grid) {
+	t := fitted(g)
+	room := pageWidth - span(t.widths[:g.Keys])
+	if span(t.widths) <= pageWidth || room < pageWidth/3 {
+		return []*grid{g}
+	}
+	for start, end := g.Keys, g.Keys+1; start < len(g.Columns); end++ {
+		if end == len(g.Columns) || span(t.widths[start:end+1]) > room {
+			parts, start = append(parts, g.part(start, end)), end
+		}
+	}
+	return parts
+}
+
+func writeTextGrid(out *bufio.Writer, g *grid) error {
+	t := fitted(g)
+	if len(t.rows) > bulkRows {
+		t.writeBulk(out)
+		return nil
+	}
+	return t.write(out)
+}
+
+func fitted(g *grid) *textTable {
+	t := newTextTable(g, visible)
+	t.fitHeads(g.Columns)
+	return t
 }
 
 // newTextTable escapes a grid's cells, lines up their ± signs and measures them.
@@ -119,7 +151,7 @@ func (t *textTable) fitHeads(columns []gridColumn) {
 		for c := range columns {
 			fold(c, cells[c]+room)
 		}
-		if t.width() <= pageWidth {
+		if span(t.widths) <= pageWidth {
 			break
 		}
 	}
@@ -132,9 +164,10 @@ func (t *textTable) fitHeads(columns []gridColumn) {
 	}
 }
 
-func (t *textTable) width() int {
-	total := len(gutter) * len(t.widths)
-	for _, w := range t.widths {
+// span is the width of columns side by side.
+func span(widths []int) int {
+	total := len(gutter) * len(widths)
+	for _, w := range widths {
 		total += w
 	}
 	return total
@@ -180,8 +213,7 @@ func (t *textTable) writeBulk(out *bufio.Writer) {
 		for c, cell := range row {
 			cells[c] = pad(cell, t.widths[c], t.right[c])
 		}
-		out.WriteString(strings.TrimRight(" "+strings.Join(cells, gutter), " "))
-		out.WriteByte('\n')
+		fmt.Fprintln(out, strings.TrimRight(" "+strings.Join(cells, gutter), " "))
 	}
 	for i := range t.heads[0] {
 		for c, head := range t.heads {
@@ -189,7 +221,7 @@ func (t *textTable) writeBulk(out *bufio.Writer) {
 		}
 		line(cells)
 	}
-	fmt.Fprintln(out, strings.Repeat("─", t.width()))
+	fmt.Fprintln(out, strings.Repeat("─", span(t.widths)))
 	for _, row := range t.rows {
 		line(row)
 	}

@@ -27,10 +27,11 @@ const (
 // drawing is a topology laid out.
 type drawing struct {
 	Topology
-	at    []complex128
-	boxed []bool // shown as a box with its name, not as a dot
-	dot   float64
-	rates []runtime.Rate // rising
+	at     []complex128
+	boxed  []bool    // shown as a box with its name, not as a dot
+	widths []float64 // of the boxes
+	dot    float64
+	rates  []runtime.Rate // rising
 }
 
 // drawTopology returns an svg element, a key to its links, and a caption.
@@ -49,6 +50,9 @@ func drawTopology(t Topology) (svg string, key []linkKey, caption string) {
 		caption += " Only those that forward are drawn."
 	}
 	d := &drawing{Topology: t}
+	for _, node := range t.Nodes {
+		d.widths = append(d.widths, 7*float64(width(visible(node.Name)))+14)
+	}
 	var ends [][2]int
 	for _, l := range t.Links {
 		ends, d.rates = append(ends, [2]int{l.A, l.B}), append(d.rates, l.Rate)
@@ -134,7 +138,7 @@ func (d *drawing) size(v int) complex128 {
 	if !d.boxed[v] {
 		return complex(2*d.dot, 2*d.dot)
 	}
-	return complex(7*float64(width(visible(d.Nodes[v].Name)))+14, boxHeight)
+	return complex(d.widths[v], boxHeight)
 }
 
 // thickness grows with a rate's rank among those in use.
@@ -155,8 +159,9 @@ func (d *drawing) svg() string {
 	parallel := map[[2]int]int{}
 	for _, l := range d.Links {
 		pair := [2]int{min(l.A, l.B), max(l.A, l.B)}
-		d.link(&b, l, d.at[pair[0]], d.at[pair[1]], parallel[pair])
-		parallel[pair]++
+		course := d.course(pair, parallel[pair])
+		parallel[pair] = course + 1
+		d.link(&b, l, d.curve(pair, course))
 	}
 	for v := range d.Nodes {
 		d.node(&b, v)
@@ -164,16 +169,48 @@ func (d *drawing) svg() string {
 	return b.String() + "</svg>"
 }
 
-// link draws the first cable between two nodes straight, and bends further ones to either side.
-func (d *drawing) link(b *strings.Builder, l Link, from, to complex128, earlier int) {
-	bend := float64((earlier+1)/2*(1-earlier%2*2)) * 20
-	via := (from+to)/2 + cmplx.Rect(bend, cmplx.Phase(to-from)+math.Pi/2)
+// curve is a quadratic Bézier curve.
+type curve struct{ from, via, to complex128 }
+
+// curve numbers the courses between two nodes: straight, then bent ever further to either side.
+func (d *drawing) curve(pair [2]int, course int) curve {
+	from, to := d.at[pair[0]], d.at[pair[1]]
+	bend := float64((course+1)/2*(1-course%2*2)) * 24
+	return curve{from, (from+to)/2 + cmplx.Rect(bend, cmplx.Phase(to-from)+math.Pi/2), to}
+}
+
+// course picks the first free course that passes no other node, which would look like a link to that node.
+func (d *drawing) course(pair [2]int, free int) int {
+	const tries = 12
+	for course := free; course < free+tries && len(d.Nodes) <= mostNamed && len(d.Links) <= 3*mostNamed; course++ {
+		if !d.passesNode(pair, d.curve(pair, course)) {
+			return course
+		}
+	}
+	return free
+}
+
+func (d *drawing) passesNode(pair [2]int, c curve) bool {
+	const steps = 32
+	for v, p := range d.at {
+		reach := d.size(v)/2 + (3 + 3i)
+		for step := 1; step < steps && v != pair[0] && v != pair[1]; step++ {
+			t := complex(float64(step)/steps, 0)
+			if off := (1-t)*(1-t)*c.from + 2*t*(1-t)*c.via + t*t*c.to - p; math.Abs(real(off)) < real(reach) && math.Abs(imag(off)) < imag(reach) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (d *drawing) link(b *strings.Builder, l Link, c curve) {
 	class := "link"
 	if l.Fails {
 		class = "link fails"
 	}
 	fmt.Fprintf(b, `<path class="%s" stroke-width="%.1f" d="M%.1f %.1fQ%.1f %.1f %.1f %.1f"><title>%s</title></path>`+"\n",
-		class, d.thickness(l.Rate), real(from), imag(from), real(via), imag(via), real(to), imag(to),
+		class, d.thickness(l.Rate), real(c.from), imag(c.from), real(c.via), imag(c.via), real(c.to), imag(c.to),
 		markup(d.Nodes[l.A].Name+" <--> "+d.Nodes[l.B].Name+", "+rateText(l.Rate)))
 }
 

@@ -33,7 +33,7 @@ func (a Axis) apply(axis *plot.Axis) {
 		axis.Scale = plot.LogScale{}
 		ticks = a.label(logTicks(axis.Min, axis.Max))
 	default:
-		ticks = a.label(linearTicks(axis.Min, axis.Max))
+		ticks = a.label(a.linearTicks(axis.Min, axis.Max))
 	}
 	axis.Min, axis.Max = min(axis.Min, ticks[0].Value), max(axis.Max, ticks[len(ticks)-1].Value)
 	axis.Tick.Marker = ticks
@@ -54,7 +54,7 @@ func (a Axis) label(values []float64) (ticks plot.ConstantTicks) {
 }
 
 // linearTicks encloses a range in steps of 1, 2 or 5 times a power of ten. gonum's own ticks lie inside it and are often only three.
-func linearTicks(low, high float64) (ticks []float64) {
+func (a Axis) linearTicks(low, high float64) (ticks []float64) {
 	if size := math.Abs(high); high-low <= size*1e-9 {
 		low, high = min(low, 0), max(high, 0)
 		if size == 0 {
@@ -62,6 +62,9 @@ func linearTicks(low, high float64) (ticks []float64) {
 		}
 	}
 	rough := high/7 - low/7
+	if a.Whole {
+		rough = max(rough, 1)
+	}
 	step := math.Pow(10, math.Floor(math.Log10(rough)))
 	for _, factor := range []float64{1, 2, 5, 10} {
 		if step*factor >= rough {
@@ -124,6 +127,5 @@ func (f *figure) slant(names []string) {
 // rows lists names down the side of a plot, the first on top, with room for each.
 func (f *figure) rows(names []string, each vg.Length) {
 	f.plot.Y.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}
-	f.plot.Y.Width, f.plot.Y.Tick.Width = 0, 0
 	f.height = 60 + f.plot.Title.TextStyle.Height(f.Title)*2 + min(each*vg.Length(len(names)), 16*mostNames)
 }

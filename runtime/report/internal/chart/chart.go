@@ -4,7 +4,7 @@ package chart
 import (
 	"fmt"
 	"image/color"
-	"strings"
+	"math"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -12,7 +12,6 @@ import (
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgsvg"
 )
 
 // Kind is a way of drawing series.
@@ -41,6 +40,7 @@ type Axis struct {
 	Label    string
 	Names    []string
 	Log      bool
+	Whole    bool                 // has no ticks between whole numbers
 	Includes []float64            // values in range even where no point has them
 	Tick     func(float64) string // writes a number; may be nil
 }
@@ -58,6 +58,9 @@ type Point struct {
 	Label           string    // for a cell of a heatmap
 }
 
+// Colours is how many series can be told apart by colour alone.
+const Colours = 9
+
 const (
 	width, height vg.Length = 720, 290
 	margin        vg.Length = 10
@@ -69,11 +72,11 @@ var (
 	muted = color.RGBA{0x8a, 0x94, 0xa0, 0xff}
 	faint = color.RGBA{0xe6, 0xe9, 0xed, 0xff}
 	// colours starts with Okabe and Ito's, which readers with colour blindness tell apart.
-	colours = []color.RGBA{
+	colours = [Colours]color.RGBA{
 		{0x00, 0x72, 0xb2, 0xff}, {0xe6, 0x9f, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0xd5, 0x5e, 0x00, 0xff}, {0xcc, 0x79, 0xa7, 0xff},
 		{0x56, 0xb4, 0xe9, 0xff}, {0x5d, 0x3a, 0x9b, 0xff}, {0x7f, 0x7f, 0x7f, 0xff}, {0x8c, 0x56, 0x4b, 0xff},
 	}
-	shapes = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{}}
+	shapes = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}}
 )
 
 // figure is a chart being drawn.
@@ -103,7 +106,7 @@ func SVG(footnote string, charts ...*Chart) (string, error) {
 	if footnote != "" {
 		top += lettering(8).Height(footnote) + margin
 	}
-	canvas := vgsvg.New(width, top)
+	canvas := newCanvas(top)
 	page := draw.New(canvas)
 	page.SetColor(color.White)
 	page.Fill(page.Path())
@@ -114,14 +117,7 @@ func SVG(footnote string, charts ...*Chart) (string, error) {
 		top -= f.height + 2*margin
 	}
 	page.FillText(lettering(8), vg.Point{X: margin, Y: margin}, footnote)
-
-	var b strings.Builder
-	if _, err := canvas.WriteTo(&b); err != nil {
-		return "", err
-	}
-	svg := b.String()[strings.Index(b.String(), "<svg"):]
-	// Arial and Helvetica have the widths of Liberation Sans, which the text was measured in.
-	return strings.ReplaceAll(svg, `style="font-family:Liberation Sans;`, `style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`), nil
+	return canvas.element()
 }
 
 func newFigure(c *Chart) (*figure, error) {
@@ -161,6 +157,15 @@ func (f *figure) draw(area draw.Canvas) {
 		legend.Draw(draw.Crop(area, area.Size().X-room, 0, 0, -f.plot.Title.TextStyle.Height(f.Title)*2))
 		area = draw.Crop(area, 0, -room-2*margin, 0, 0)
 	}
+	// gonum makes room for the side label as if the scale were linear, which squeezes a logarithmic plot.
+	if label := f.plot.Y.Label.Text; label != "" {
+		f.plot.Y.Label.Text = ""
+		style := lettering(10)
+		style.Rotation, style.XAlign, style.YAlign = math.Pi/2, text.XCenter, text.YTop
+		data := f.plot.DataCanvas(area)
+		area.FillText(style, vg.Point{X: area.Min.X, Y: data.Center().Y}, label)
+		area.Min.X += 2 * margin
+	}
 	f.plot.Draw(area)
 }
 
@@ -187,7 +192,7 @@ func stroke(c color.Color, width vg.Length) draw.LineStyle {
 func colour(series int) color.RGBA { return colours[series%len(colours)] }
 
 func glyph(series int, radius vg.Length) draw.GlyphStyle {
-	return draw.GlyphStyle{Color: colour(series), Radius: radius, Shape: shapes[series%len(shapes)]}
+	return draw.GlyphStyle{Color: colour(series), Radius: radius, Shape: shapes[(series+series/len(colours))%len(shapes)]}
 }
 
 func blend(from, to color.RGBA, share float64) color.RGBA {

@@ -121,6 +121,9 @@ func (f *figure) mark(p Point, thickness vg.Length, fill color.RGBA, sideways bo
 		box.Horizontal, box.FillColor, box.CapWidth = sideways, fill, thickness/2
 		box.BoxStyle, box.WhiskerStyle, box.MedianStyle = stroke(ink, 0.5), stroke(ink, 0.6), stroke(ink, 1.3)
 		box.GlyphStyle = draw.GlyphStyle{Color: fill, Radius: 1.6, Shape: draw.CircleGlyph{}}
+		if box.Quartile1 == box.Quartile3 { // a flat box has no inside to show its colour
+			box.MedianStyle = stroke(fill, 3)
+		}
 		f.plot.Add(box)
 	}
 	return err
@@ -135,21 +138,37 @@ func (s swatch) Thumbnail(c *draw.Canvas) {
 }
 
 func (f *figure) timeline() error {
-	f.rows(f.Y.Names, 17)
+	f.rows(f.Y.Names, min(14+3*vg.Length(len(f.Series)), 32))
 	f.height = max(f.height, 14*vg.Length(min(len(f.Series), mostInLegend)+2))
-	f.grid(true, true)
+	f.plot.Add(stripes(len(f.Y.Names)))
+	f.grid(true, false)
 	for i, s := range f.Series {
 		dots, err := plotter.NewScatter(points(s.Points))
 		if err != nil {
 			return err
 		}
-		dots.GlyphStyle = glyph(i, 3.4)
+		for j := range dots.XYs { // each kind has its own height in a lane, so that events of one instant all show
+			dots.XYs[j].Y += 0.7 * ((float64(i)+0.5)/float64(len(f.Series)) - 0.5)
+		}
+		dots.GlyphStyle = glyph(i, 3)
 		f.plot.Add(dots)
 		f.legend = append(f.legend, legendEntry{s.Name, []plot.Thumbnailer{dots}})
 	}
 	f.X.apply(&f.plot.X)
 	f.Y.apply(&f.plot.Y)
 	return nil
+}
+
+// stripes shades every other one of so many lanes.
+type stripes int
+
+func (s stripes) Plot(c draw.Canvas, p *plot.Plot) {
+	_, y := p.Transforms(&c)
+	for lane := 0.0; lane < float64(s); lane += 2 {
+		stripe := c
+		stripe.Min.Y, stripe.Max.Y = y(lane+0.5), y(lane-0.5)
+		swatch{blend(faint, white, 0.55)}.Thumbnail(&stripe)
+	}
 }
 
 // cells lets gonum read a heatmap: a column for each series, NaN where it has no point.
@@ -185,7 +204,7 @@ func (f *figure) heatmap() error {
 		palette = append(palette, shade(float64(i)/levels))
 	}
 	heat := plotter.NewHeatMap(grid, palette)
-	scale := linearTicks(heat.Min, heat.Max)
+	scale := f.Y.linearTicks(heat.Min, heat.Max)
 	heat.Min, heat.Max = min(heat.Min, scale[0]), max(heat.Max, scale[len(scale)-1])
 	share := func(x float64) float64 { return min(max((x-heat.Min)/(heat.Max-heat.Min), 0), 1) }
 	f.plot.Add(heat)
@@ -198,7 +217,7 @@ func (f *figure) heatmap() error {
 	f.X.apply(&f.plot.Y)
 	f.rows(f.X.Names, 26)
 	f.height = max(f.height, 180)
-	f.plot.X.Width, f.plot.X.Tick.Width = 0, 0
+	f.plot.X.Width, f.plot.Y.Width = 0, 0
 	f.slant(columns)
 	return f.labelCells(share)
 }
@@ -212,7 +231,7 @@ func (f *figure) labelCells(share func(float64) float64) error {
 			cells.XYs, cells.Labels = append(cells.XYs, plotter.XY{X: float64(column), Y: p.X}), append(cells.Labels, p.Label)
 			style := lettering(9)
 			style.XAlign, style.YAlign = text.XCenter, text.YCenter
-			if share(p.Y) > 0.55 {
+			if share(p.Y) > 0.5 {
 				style.Color = white
 			}
 			if styles = append(styles, style); (style.Width(p.Label)+4)*vg.Length(len(f.Series)) > width*0.7 || len(f.X.Names) > mostNames {

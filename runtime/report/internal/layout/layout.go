@@ -30,7 +30,7 @@ func Place(nodes int, links [][2]int) []complex128 {
 		return g.folded(1)
 	}
 	core, members := g.core()
-	if g.isTree() && (len(core) == 1 || !core.isLine() || len(core) == 3 && len(core[core.centre()]) == len(g[members[core.centre()]])) {
+	if g.isTree() && (len(core) == 1 || !core.isLine()) {
 		return g.tree()
 	}
 	leaves := 0
@@ -43,9 +43,13 @@ func Place(nodes int, links [][2]int) []complex128 {
 	} else {
 		inner = core.stressed()
 	}
+	spacing := 1.0
+	if leaves > 1 {
+		spacing = 2 * fanRadius(leaves, math.Pi) // neighbours' fans must not meet
+	}
 	at := make([]complex128, nodes)
 	for i, v := range members {
-		at[v] = inner[i] * complex(max(1, fanRadius(leaves, math.Pi)*1.8*min(1, float64(leaves-1))), 0)
+		at[v] = inner[i] * complex(spacing, 0)
 	}
 	g.fan(at, members)
 	return at

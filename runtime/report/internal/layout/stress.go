@@ -14,7 +14,7 @@ const (
 )
 
 // stressed places nodes so that their distances match their hops: a first guess by multidimensional
-// scaling from landmarks (Brandes and Pich, 2006), refined by stress majorization (Gansner, Koren and North, 2004).
+// scaling from landmarks (Pivot MDS), refined by stress majorization.
 func (g graph) stressed() []complex128 {
 	count := len(g)
 	if count > allPairs {
