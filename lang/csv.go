@@ -1,7 +1,9 @@
 package lang
 
 import (
+	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -26,6 +28,7 @@ func ParseCSV(source *Source) (Expr, error) {
 	t.header, t.rows = cells.Rows[top], cells.Rows[top+1:]
 	if t.readHeader(); len(t.faults) == 0 {
 		t.checkWidths()
+		t.checkFrame()
 	}
 	if len(t.faults) > 0 {
 		return nil, t.faults.Err()
@@ -121,6 +124,33 @@ func (t *csvTable) checkWidths() {
 	}
 }
 
+var totalLabel = regexp.MustCompile(`^(?i)((grand )?totals?|sum|summe|gesamt):?$`)
+
+// checkFrame refuses a row of units below the header and a row of totals at the end, which would pass for records.
+func (t *csvTable) checkFrame() {
+	if len(t.rows) < 2 {
+		return
+	}
+	isNumber := func(c sheet.Cell) bool { _, ok := readNumeral(c.Text); return ok }
+	first, last := t.rows[0], t.rows[len(t.rows)-1]
+	units, others := 0, 0
+	for column, cell := range first.Cells {
+		text := strings.Trim(cell.Text, "()[]-")
+		if _, isUnit := LookupUnit(cmp.Or(otherSpellings[text], text)); isUnit && column < len(t.rows[1].Cells) && isNumber(t.rows[1].Cells[column]) {
+			units++
+		} else if text != "" {
+			others++
+		}
+	}
+	if units > others {
+		t.fail(first, 0, "this row holds units, not values", "remove it, and write the unit in each cell, as in 10 ms")
+	}
+	label := slices.IndexFunc(last.Cells, func(c sheet.Cell) bool { return c.Text != "" })
+	if totalLabel.MatchString(last.Cells[label].Text) && slices.ContainsFunc(last.Cells, isNumber) {
+		t.fail(last, label, "this row looks like the sum of those above it", "remove it, or move it up if it is a record")
+	}
+}
+
 func (t *csvTable) records() *List {
 	list := &List{Span: Span{t.source, 0, len(t.source.Text)}, Items: make([]Expr, len(t.rows))}
 	records := make([]Record, len(t.rows))
@@ -134,33 +164,31 @@ func (t *csvTable) records() *List {
 		for i, row := range t.rows {
 			numerals[i], _ = readNumeral(row.Cells[column].Text)
 		}
-		mark := t.decimalMark(numerals)
+		marks := t.marksIn(numerals)
 		for i, row := range t.rows {
-			records[i].Values[k] = t.value(row, column, numerals[i], mark)
+			records[i].Values[k] = t.value(row, column, numerals[i], marks[numerals[i].doubtful])
 		}
 	}
 	return list
 }
 
-// decimalMark returns the decimal mark that a column's numbers prove, or "" if they leave it open.
-func (t *csvTable) decimalMark(column []numeral) string {
-	shows := func(mark string) bool {
+// markUse is what a column's numbers show a point or a comma to be for.
+type markUse struct{ decimal, grouping bool }
+
+func (t *csvTable) marksIn(column []numeral) map[string]markUse {
+	proves := func(mark string) bool {
 		return slices.ContainsFunc(column, func(n numeral) bool { return n.proves == mark })
 	}
-	switch point, comma := shows("."), shows(","); {
-	case point && !comma:
-		return "."
-	case comma && !point:
-		return ","
-	case !comma && t.separator == ',':
-		return plainCSV
+	groups := func(mark string) bool {
+		return slices.ContainsFunc(column, func(n numeral) bool { return n.groups == mark })
 	}
-	return ""
+	point, comma := proves("."), proves(",")
+	return map[string]markUse{
+		// Between commas, 1.500 is one and a half, as programs write it.
+		".": {decimal: !comma && (point || t.separator == ','), grouping: !point && groups(".")},
+		",": {decimal: comma && !point, grouping: !comma && groups(",")},
+	}
 }
-
-// plainCSV stands for the decimal mark of a comma-separated file that shows no
-// other: 1.500 is one and a half there, as programs write it, and 1,500 stays open.
-const plainCSV = "plain"
 
 // truths holds true and false as spreadsheets save them.
 var truths = map[string]string{
@@ -168,7 +196,7 @@ var truths = map[string]string{
 	"false": "false", "falsch": "false", "faux": "false", "falso": "false",
 }
 
-func (t *csvTable) value(row sheet.Row, column int, n numeral, mark string) Expr {
+func (t *csvTable) value(row sheet.Row, column int, n numeral, mark markUse) Expr {
 	cell := row.Cells[column]
 	at := t.span(cell)
 	switch {
@@ -179,8 +207,8 @@ func (t *csvTable) value(row sheet.Row, column int, n numeral, mark string) Expr
 			return &Name{at, truth}
 		}
 		return &String{at, cell.Text}
-	case n.doubtful == "", n.doubtful == mark, n.doubtful == "." && mark == plainCSV:
-	case mark == "." || mark == ",":
+	case n.doubtful == "", mark.decimal:
+	case mark.grouping:
 		n.digits = strings.Replace(n.digits, ".", "", 1)
 	default:
 		whole := strings.Replace(n.digits, ".", "", 1)

@@ -5,6 +5,9 @@ import (
 	"net/netip"
 	"regexp"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // numeral is a number as people write it in a table: 1 500, 1.234,5 or 100 Mbit/s.
@@ -12,6 +15,7 @@ type numeral struct {
 	negative     bool
 	digits, unit string // as in Number
 	proves       string // the decimal mark that this spelling implies, if any
+	groups       string // the mark that it shows to group thousands, if any
 	doubtful     string // the mark of 1,500 or 1.500, which digits takes as decimal but which may group thousands
 }
 
@@ -22,9 +26,10 @@ var (
 )
 
 func readNumeral(text string) (numeral, bool) {
-	if first := firstRune(text); !isDigit(first) && !strings.ContainsRune("-+−–.,", first) {
+	if first := firstRune(text); !unicode.IsDigit(first) && !strings.ContainsRune("-+−–－.,", first) {
 		return numeral{}, false
 	}
+	text = width.Fold.String(text)
 	if hexNumeral.MatchString(text) {
 		return numeral{digits: text}, true
 	}
@@ -54,6 +59,9 @@ func readNumeral(text string) (numeral, bool) {
 	}
 	if leading(fraction, isDigit) != fraction || leading(whole, isDigit) != whole && !groupedDigits.MatchString(whole) {
 		return numeral{}, false
+	}
+	if at := strings.IndexAny(whole, ".,"); at >= 0 {
+		n.groups = whole[at : at+1]
 	}
 	whole = strings.Join(strings.FieldsFunc(whole, func(r rune) bool { return !isDigit(r) }), "")
 	n.digits = strings.TrimSuffix(cmp.Or(strings.TrimLeft(whole, "0"), "0")+"."+fraction, ".") + exponent

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/unicode/norm"
 )
 
 // Read loads and decodes a file. One that cannot be opened or read gives the
@@ -50,6 +51,7 @@ var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
 // Decode turns a file's bytes into a source. It takes UTF-8 and UTF-16, with or
 // without a byte-order mark, UTF-32 with one, Windows-1252 and any line ending.
+// Accents are composed, so that names which look the same are the same.
 func Decode(name string, data []byte) (*Source, error) {
 	whole := Span{Source: &Source{Name: name}}
 	for _, kind := range notText {
@@ -69,7 +71,7 @@ func Decode(name string, data []byte) (*Source, error) {
 	if isBinary(text) {
 		return nil, failAt(whole, "this file holds binary data, not text", "check the file's name, or save it as text in UTF-8")
 	}
-	source := &Source{Name: name, Text: lineEnds.Replace(text)}
+	source := &Source{Name: name, Text: norm.NFC.String(lineEnds.Replace(text))}
 	if !utf8.ValidString(source.Text) {
 		source.Text = strings.ToValidUTF8(source.Text, "\uFFFD")
 		at := strings.Index(source.Text, "\uFFFD")

@@ -65,15 +65,16 @@ type topology struct {
 	*importer
 	order []*node
 	byID  map[string]*node // by name too
-	// open lets a mention declare a node, where no file lists the nodes.
-	open bool
+	// lists holds the files that list nodes. Their own links join no others.
+	lists    map[*lang.Source]bool
+	hasLinks bool
 }
 
 func (m *importer) graph() []lang.Stmt {
-	t := &topology{importer: m, byID: map[string]*node{}, open: len(m.nodes) == 0}
+	t := &topology{importer: m, byID: map[string]*node{}, lists: map[*lang.Source]bool{}}
 	t.declareNodes()
 	cables := t.cables()
-	t.open = t.open && len(cables) == 0
+	t.hasLinks = len(cables) > 0
 	var flows []lang.Stmt
 	for _, stream := range m.streams {
 		flows = append(flows, m.flow(stream, t)...)
@@ -97,6 +98,7 @@ func (t *topology) add(at lang.Span, id string) *node {
 func (t *topology) declareNodes() {
 	labels := map[string]int{}
 	for _, r := range t.importer.nodes {
+		t.lists[r.at.Source] = true
 		id := r.take(nodeID)
 		if id == nil || textOf(id.value) == "" {
 			t.fail(r.at, "this node has no name", "give it an id or a name")
@@ -123,11 +125,12 @@ func (t *topology) declareNodes() {
 	}
 }
 
+// lookup finds a node. Edge lists declare theirs by naming them, and so do streams that come alone.
 func (t *topology) lookup(at lang.Span, id string) *node {
 	if n := t.byID[id]; n != nil {
 		return n
 	}
-	if !t.open || id == "" {
+	if t.hasLinks || t.lists[at.Source] || id == "" {
 		t.unknownNode(at, id, func() []string { return slices.Collect(maps.Keys(t.byID)) })
 	}
 	return t.add(at, id)
@@ -207,6 +210,9 @@ func (t *topology) nodeStatements() []lang.Stmt {
 	var run *lang.Nodes
 	width := 0
 	for _, n := range t.order {
+		if t.hasLinks && n.links == 0 {
+			t.note(n.at, fmt.Sprintf("the node %q has no links", n.name), "check its name, and the links that should reach it")
+		}
 		kind := t.kindOf(n)
 		var settings []lang.Stmt
 		if kind != "Host" {

@@ -217,10 +217,13 @@ func (m *importer) matrixNames(x matrix) []*lang.String {
 		return nil
 	}
 	for i, label := range x.beside {
-		if label.Value != x.above[i].Value {
+		if !strings.EqualFold(label.Value, x.above[i].Value) {
 			m.fail(label.Span, fmt.Sprintf("row %d of the matrix is %q, but column %d is %q", i+1, label.Value, i+1, x.above[i].Value), "list the nodes in the same order both ways")
 			return nil
 		}
 	}
-	return x.above
+	if x.beside == nil {
+		return x.above
+	}
+	return x.beside
 }

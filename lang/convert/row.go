@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/netrial/netrial/lang"
 )
 
@@ -40,11 +42,11 @@ func (m *importer) headingOf(written string) heading {
 	if ok {
 		return h
 	}
-	h = heading{written: written, term: written}
-	if match := bracketedUnit.FindStringSubmatch(written); match != nil {
+	h = heading{written: written, term: width.Fold.String(written)}
+	if match := bracketedUnit.FindStringSubmatch(h.term); match != nil {
 		// An unknown unit is kept, so that it is refused and not taken for none.
 		h.term, h.unit = match[1], cmp.Or(unitNamed(match[2]), match[2])
-	} else if match := trailingUnit.FindStringSubmatch(written); match != nil && unitNamed(match[2]) != "" {
+	} else if match := trailingUnit.FindStringSubmatch(h.term); match != nil && unitNamed(match[2]) != "" {
 		h.term, h.unit = match[1], unitNamed(match[2])
 	}
 	h.term = wordBreaks.Replace(strings.ToLower(h.term))
