@@ -1,0 +1,114 @@
+// Package capture writes the frames of a run as a pcapng file.
+package capture
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/gopacket/gopacket"
+	"github.com/gopacket/gopacket/layers"
+	"github.com/gopacket/gopacket/pcapgo"
+
+	"github.com/netrial/netrial/runtime"
+)
+
+// Filter says which frames to keep. The zero Filter keeps all.
+type Filter struct {
+	Ports []runtime.PortID // nil for all
+	// A frame is kept if its first bit leaves at From or later, and before Until. A zero Until sets no end.
+	From, Until runtime.Time
+}
+
+// Writer records what ports send. Each port is one interface of the file, and each frame bears the time of its first bit.
+type Writer struct {
+	graph       *runtime.Graph
+	from, until runtime.Time
+	file        *pcapgo.NgWriter
+	interfaces  []int // of each port, or None
+	// begun holds the port by which a frame last began to leave, so that its later fragments add nothing.
+	begun map[*runtime.Frame]runtime.PortID
+	bytes []byte
+	err   error
+}
+
+// NewWriter starts a capture. Pass its Trace as [runtime.Options.Trace], and call Flush after the run.
+func NewWriter(out io.Writer, graph *runtime.Graph, filter Filter) (*Writer, error) {
+	w := &Writer{
+		graph: graph, from: filter.From, until: filter.Until,
+		interfaces: make([]int, len(graph.Ports)), begun: map[*runtime.Frame]runtime.PortID{},
+	}
+	if w.until == 0 {
+		w.until = runtime.Never
+	}
+	chosen := make([]bool, len(graph.Ports))
+	for _, port := range filter.Ports {
+		chosen[port] = true
+	}
+	for port := range graph.Ports {
+		w.interfaces[port] = runtime.None
+		if filter.Ports == nil || chosen[port] {
+			if err := w.addInterface(out, port); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if w.file == nil {
+		return nil, errors.New("there is no port to capture")
+	}
+	return w, nil
+}
+
+func (w *Writer) addInterface(out io.Writer, port int) (err error) {
+	description := pcapgo.NgInterface{Name: fitOption(w.graph.Ports[port].Name), LinkType: layers.LinkTypeEthernet}
+	if w.file != nil {
+		w.interfaces[port], err = w.file.AddInterface(description)
+		return err
+	}
+	w.interfaces[port] = 0
+	w.file, err = pcapgo.NewNgWriterInterface(out, description, pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "netrial"}})
+	return err
+}
+
+// fitOption cuts a text to what the 16-bit length of a pcapng option can hold.
+func fitOption(text string) string { return fmt.Sprintf("%.16000s", text) }
+
+// Trace takes one step of the run.
+func (w *Writer) Trace(step runtime.Step) {
+	switch step.Kind {
+	case runtime.Made, runtime.Copied:
+		delete(w.begun, step.Frame)
+	case runtime.Sent:
+		if port, again := w.begun[step.Frame]; again && port == step.Port {
+			return
+		}
+		w.begun[step.Frame] = step.Port
+		if w.err == nil && w.interfaces[step.Port] != runtime.None && w.from <= step.At && step.At < w.until {
+			w.err = w.write(step)
+		}
+	}
+}
+
+func (w *Writer) write(step runtime.Step) error {
+	w.bytes = appendFrame(w.bytes[:0], step.Frame)
+	var options pcapgo.NgPacketOptions
+	if source, number := step.Frame.Origin(); source != runtime.None {
+		flow := w.graph.Flows[w.graph.Sources[source].Flow]
+		options.Comments = []string{fitOption(fmt.Sprintf("flow %s, frame %d", flow, number+1))}
+	}
+	return w.file.WritePacketWithOptions(gopacket.CaptureInfo{
+		Timestamp:      time.Unix(0, int64(step.At/runtime.Nanosecond)),
+		InterfaceIndex: w.interfaces[step.Port],
+		CaptureLength:  len(w.bytes),
+		Length:         len(w.bytes),
+	}, w.bytes, options)
+}
+
+// Flush writes what is buffered, and returns the first error of the whole capture.
+func (w *Writer) Flush() error {
+	if w.err != nil {
+		return w.err
+	}
+	return w.file.Flush()
+}
