@@ -82,7 +82,9 @@ func (s Span) excerpt() string {
 	const margin = 100
 	_, start := s.Source.lineAt(s.Start)
 	rest, _, _ := strings.Cut(s.Source.Text[s.Start:], "\n")
-	before, after := printable(s.Source.Text[start:s.Start]), printable(strings.TrimSuffix(rest, "\r"))
+	const reach = (margin + 2) * utf8.UTFMax
+	before := printable(s.Source.Text[max(start, s.Start-reach):s.Start])
+	after := printable(strings.TrimSuffix(rest[:min(len(rest), reach)], "\r"))
 	if len(before) > margin {
 		before = append([]rune("..."), before[len(before)-margin:]...)
 	}

@@ -19,7 +19,7 @@ func mustFormat(t failer, text string) string {
 }
 
 func commentsIn(text string) []string {
-	tokens, _ := scan(&Source{Text: text})
+	tokens, _ := scan(&Source{Text: text}, Limits{})
 	tokens = slices.DeleteFunc(tokens, func(t token) bool { return t.kind != tokenComment })
 	return each(tokens, func(t token) string { return strings.Join(strings.Fields(t.text), " ") })
 }
@@ -67,7 +67,7 @@ func TestFormatKeepsMeaningUnderAnyLayout(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		text := rapid.SampledFrom(declarations).Draw(t, "declaration")
 		for range 6 {
-			tokens, _ := scan(&Source{Text: text})
+			tokens, _ := scan(&Source{Text: text}, Limits{})
 			i := rapid.IntRange(1, len(tokens)-1).Draw(t, "token")
 			changed := text[:tokens[i-1].end] + gaps.Draw(t, "gap") + text[tokens[i].start:]
 			if tree, err := Parse(&Source{Text: changed}, Limits{}); err == nil && len(tree.Body) > 0 {

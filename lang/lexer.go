@@ -48,9 +48,10 @@ type scanner struct {
 	errors Diagnostics
 }
 
-func scan(source *Source) ([]token, Diagnostics) {
-	s := &scanner{source: source, tokens: make([]token, 0, min(len(source.Text)/3, 1<<22))}
-	for s.at < len(source.Text) && len(s.errors) < maxErrors {
+// scan stops after maxErrors faults, or with one token more than allowed.
+func scan(source *Source, limits Limits) ([]token, Diagnostics) {
+	s := &scanner{source: source, tokens: make([]token, 0, min(len(source.Text)/3, limits.tokens()+1))}
+	for s.at < len(source.Text) && len(s.errors) < maxErrors && len(s.tokens) <= limits.tokens() {
 		start := s.at
 		if kind := s.next(); kind != 0 {
 			s.tokens = append(s.tokens, token{kind: kind, start: int32(start), end: int32(s.at), text: source.Text[start:s.at]})

@@ -23,7 +23,12 @@ func parse(source *Source, limits Limits) (*File, []token, error) {
 	if len(source.Text) > min(limits.fileSize(), math.MaxInt32) {
 		return &File{}, nil, Diagnostics{tooLarge(source.Name, limits)}
 	}
-	raw, faults := scan(source)
+	raw, faults := scan(source, limits)
+	if len(raw) > limits.tokens() {
+		fault := tooLarge(source.Name, limits)
+		fault.Message = fmt.Sprintf("the file has more than the limit of %d words and symbols", limits.tokens())
+		return &File{}, nil, Diagnostics{fault}
+	}
 	if len(faults) >= maxErrors {
 		return &File{}, nil, faults.Err()
 	}

@@ -194,6 +194,8 @@ func TestLimitsAreExactAndLeaveWideInputAlone(t *testing.T) {
 		{"x = [" + strings.Repeat("1+1,", 100) + "]" + strings.Repeat("; y = 1", 100), Limits{Nesting: 1}, true},
 		{"x = 1", Limits{FileSize: 5}, true},
 		{"x = 1", Limits{FileSize: 4}, false},
+		{strings.Repeat(";", 1<<17), Limits{FileSize: 1 << 20}, true},
+		{strings.Repeat(";", 1<<17+1), Limits{FileSize: 1 << 20}, false},
 	} {
 		if _, err := Parse(&Source{Text: c.text}, c.limits); (err == nil) != c.ok {
 			t.Errorf("%.30s with %+v: got %v", c.text, c.limits, err)
@@ -246,7 +248,7 @@ func FuzzParse(f *testing.F) {
 			return
 		}
 		// Parse feeds the grammar piecemeal; the whole file must follow grammar.ebnf as well.
-		raw, _ := scan(&Source{Text: text})
+		raw, _ := scan(&Source{Text: text}, Limits{})
 		tokens, _ := splitStatements(&Source{Text: text}, raw, limits)
 		if whole := matchGrammar(tokens); len(whole.statements) != len(tree.Body) {
 			t.Fatalf("the grammar finds %d statements, Parse %d", len(whole.statements), len(tree.Body))

@@ -66,9 +66,12 @@ func (s *Source) lineAt(offset int) (index, start int) {
 
 // Limits bound what is read. A zero field stands for its default.
 type Limits struct {
-	FileSize int // bytes in one file; 256 MiB
+	FileSize int // bytes in one file; 256 MiB. A large .net file may have an eighth as many tokens.
 	Nesting  int // brackets open at once; 500. A chain such as 1+1+1 may have 20 times as many tokens.
 }
 
 func (l Limits) fileSize() int { return cmp.Or(l.FileSize, 256<<20) }
 func (l Limits) nesting() int  { return cmp.Or(l.Nesting, 500) }
+
+// tokens bounds memory, of which a token takes far more than its text does.
+func (l Limits) tokens() int { return max(l.fileSize()/8, 1<<16) }
