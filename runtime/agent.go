@@ -84,6 +84,9 @@ func (a *Agent) Flush(port PortID) {
 	}
 }
 
+// Expire forgets the addresses that have not been seen for a time, and returns how soon the next could be that old.
+func (a *Agent) Expire(age Time) Time { return a.node.bridge.expire(a.sim.now-age, age) }
+
 // Steer sends frames that have no route and this destination to just these ports. A nil list ends that.
 func (a *Agent) Steer(destination MAC, ports []PortID) {
 	b := &a.node.bridge

@@ -70,3 +70,15 @@ func (b *bridge) forget(p PortID) {
 	}
 	maps.DeleteFunc(b.learned, func(_ station, seen sighting) bool { return seen.port == p })
 }
+
+// expire removes what was last seen at or before a time. It returns by how much the oldest of the rest is younger, up to a limit.
+func (b *bridge) expire(before, limit Time) Time {
+	for address, seen := range b.learned {
+		if seen.at <= before {
+			delete(b.learned, address)
+		} else {
+			limit = min(limit, seen.at-before)
+		}
+	}
+	return limit
+}
