@@ -15,6 +15,7 @@ type Agent struct {
 	level    int // within its node's lower or upper layers
 	protocol Protocol
 	layer    Layer
+	picky    Selective
 	running  bool
 	faults   int
 	starter  *timer
@@ -174,6 +175,16 @@ func (a *Agent) SecondCopy(f *Frame, receiver NodeID) {
 	if r := p.source.receiver(receiver); r != None && p.marks[r]&(secondSeen|absent) == 0 {
 		p.marks[r] |= secondSeen
 		p.source.pairs[r].spans[p.span].second.add(float64(a.sim.now - p.created))
+	}
+}
+
+// AnyCopy is SecondCopy for a protocol that cannot always tell which copy came first, and so shows it each of them.
+func (a *Agent) AnyCopy(f *Frame, receiver NodeID) {
+	p := f.packet
+	if r := p.source.receiver(receiver); p.marks[r]&firstSeen == 0 {
+		p.marks[r] |= firstSeen
+	} else {
+		a.SecondCopy(f, receiver)
 	}
 }
 

@@ -30,6 +30,10 @@ type sighting struct {
 
 // admit applies a switch's ingress rules. It returns false if it has done away with the frame.
 func (s *sim) admit(n *node, f *Frame) bool {
+	if f.isEngineered() {
+		s.watchForLoop(f)
+		return true
+	}
 	state := s.ports[f.ingress].state
 	if n.Learning && state != Blocking && !f.Source.IsGroup() {
 		if n.bridge.learned == nil {

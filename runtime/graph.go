@@ -113,6 +113,8 @@ type Source struct {
 	Route HopID
 	// Pinned frames keep to their route through switches that learn, too.
 	Pinned bool
+	// Engineered frames are pinned ones in a VLAN outside the spanning tree: they pass blocked ports, and no switch learns from them.
+	Engineered bool
 	// Unrouted frames find their way by their destination address alone.
 	Unrouted bool
 }

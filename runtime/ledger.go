@@ -132,6 +132,9 @@ func (s *sim) drop(f *Frame, at place, reason string) {
 	}
 	if f.packet != nil {
 		f.packet.dropped = true
+		if watch := f.packet.source.watch; watch != nil {
+			watch(f)
+		}
 	}
 	s.book(at, flowOf(f), f.span, reason)
 	s.release(f)

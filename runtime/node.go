@@ -129,6 +129,9 @@ func (s *sim) isAlsoFor(n *node, f *Frame) bool {
 	if !f.Destination.IsGroup() {
 		return false
 	}
+	if f.isEngineered() {
+		return s.endsHere(f.hop)
+	}
 	return len(n.upper) > 0 || f.packet != nil && f.packet.source.receiver(n.id) != None
 }
 

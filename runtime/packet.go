@@ -22,6 +22,7 @@ type mark uint8
 
 const (
 	received mark = 1 << iota
+	firstSeen
 	secondSeen
 	absent // the receiver was not listening when the frame was made
 )
@@ -105,7 +106,7 @@ func (s *sim) deliver(f *Frame, receiver int) {
 func (s *sim) settle(p *packet) {
 	src := p.source
 	for r, mark := range p.marks {
-		p.marks[r] = mark &^ secondSeen
+		p.marks[r] = mark &^ (firstSeen | secondSeen)
 		if mark&(received|absent) == 0 {
 			src.pairs[r].spans[p.span].lost++
 			if !p.dropped && p.suspectReason != "" {

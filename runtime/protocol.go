@@ -28,6 +28,13 @@ type Layer interface {
 	Down(f *Frame, port PortID)
 }
 
+// Selective is a layer that only some frames concern. The others pass it by, even while it has failed.
+type Selective interface {
+	Layer
+	// Concerns must change nothing.
+	Concerns(f *Frame) bool
+}
+
 // Finisher is a protocol that has something to report at the end of a run.
 type Finisher interface {
 	Finish()
@@ -80,6 +87,7 @@ func (s *sim) buildAgents() {
 func (a *Agent) renew() {
 	a.protocol = a.machine.New(a)
 	a.layer, _ = a.protocol.(Layer)
+	a.picky, _ = a.protocol.(Selective)
 	for _, c := range a.changes {
 		c.Protocol(a.protocol)
 	}
@@ -130,13 +138,17 @@ func (a *Agent) receive(f *Frame) {
 }
 
 func (a *Agent) up(f *Frame, in PortID) {
-	if a.hold(f) {
+	if a.picky != nil && !a.picky.Concerns(f) {
+		a.Up(f, in)
+	} else if a.hold(f) {
 		a.layer.Up(f, in)
 	}
 }
 
 func (a *Agent) down(f *Frame, out PortID) {
-	if a.hold(f) {
+	if a.picky != nil && !a.picky.Concerns(f) {
+		a.Down(f, out)
+	} else if a.hold(f) {
 		a.layer.Down(f, out)
 	}
 }

@@ -55,7 +55,7 @@ func (s *sim) takeHop(n *node, f *Frame, hop *Hop) {
 
 // leave sends a frame that the relay has chosen a port for.
 func (s *sim) leave(n *node, f *Frame, out PortID) {
-	if s.ports[out].state != Forwarding {
+	if s.ports[out].state != Forwarding && !f.isEngineered() {
 		s.drop(f, place(out), blocked)
 		return
 	}

@@ -61,6 +61,7 @@ type sim struct {
 	faults  map[Target][]*fault
 	rejoin  map[arrivalOf]HopID
 	towards map[NodeID][]PortID
+	shared  map[any]any
 	ledger  ledger
 }
 

@@ -45,6 +45,7 @@ type source struct {
 	ticks  int64
 	held   bool
 	onEnds Time
+	watch  func(*Frame) // sees the copies that are dropped
 	// Frames whose outcome still matters for the outage, in order of creation.
 	oldest, newest *packet
 	pairs          []pair // one a receiver
