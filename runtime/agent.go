@@ -69,9 +69,9 @@ func (a *Agent) State(port PortID) PortState { return a.sim.ports[port].state }
 
 // SetState blocks or unblocks a port of a switch that learns.
 func (a *Agent) SetState(port PortID, state PortState) {
-	if p := &a.sim.ports[port]; p.state != state {
-		p.state = state
-		a.Log([...]string{Forwarding: "unblock", Learning: "learn", Blocking: "block"}[state], p.spec.Name)
+	if p := &a.sim.ports[port]; p.wanted != state {
+		p.wanted, p.state = state, max(state, p.spec.State)
+		a.Log([...]string{Forwarding: "unblock", Learning: "learn", Blocking: "block", Disabled: "disable"}[state], p.spec.Name)
 	}
 }
 

@@ -75,6 +75,7 @@ type Frame struct {
 	agent  MachineID // for which it waits
 	sender MachineID // that made it, if it is of no flow
 	trail  trail
+	cell   cellID // in its switch's buffer
 }
 
 // Redundancy is the HSR tag, PRP trailer or R-TAG of a frame. It adds [RedundancySize] to the frame's Size.
@@ -216,6 +217,9 @@ func (s *sim) copyFrame(original *Frame) *Frame {
 	if f.packet != nil {
 		f.packet.copies++
 	}
+	if f.cell != 0 {
+		s.buffers.cells[f.cell].copies++
+	}
 	if s.trace != nil {
 		s.trace(Step{Kind: Copied, At: s.now, Frame: f, Original: original, Node: None, Port: None})
 	}
@@ -231,6 +235,9 @@ func (s *sim) release(f *Frame) {
 			}
 			s.settle(p)
 		}
+	}
+	if f.cell != 0 {
+		s.releaseCell(f.cell)
 	}
 	f.ticket, f.where = noTicket, pooled
 	f.behind, s.frames.free = s.frames.free, f

@@ -59,6 +59,7 @@ type Node struct {
 	Learning   bool
 	Ageing     Time
 	Processing Sampler[Time]
+	Fabric
 }
 
 // Port is one end of a link, with its egress queues and the wire that leaves it.
@@ -73,6 +74,8 @@ type Port struct {
 	Classes  [8]uint8 // the queue of each priority
 	Weighted bool     // round-robin by Weights instead of strict priority
 	Weights  [8]int32
+	Pausable bool // a protocol may hold it up with [Agent.Pause]
+	Rules
 }
 
 // Link is what both directions of a cable share.
@@ -83,6 +86,9 @@ type Link struct {
 	Detect    Time
 	Loss, BER float64
 	DropEvery int64
+
+	HalfDuplex bool
+	Attempts   int32 // to send a frame on half duplex; 0 for no limit
 }
 
 // Hop is one step of a static route.

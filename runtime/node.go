@@ -77,6 +77,10 @@ func (s *sim) arrive(f *Frame) {
 	if s.trace != nil {
 		s.traceAt(Arrived, f, place(f.ingress), "")
 	}
+	if s.ports[f.ingress].state == Disabled {
+		s.discard(f, place(f.ingress), portDisabled)
+		return
+	}
 	taken := false
 	for _, a := range n.control {
 		if a.protocol.Takes(f, f.ingress) {
@@ -112,7 +116,7 @@ func (s *sim) climb(n *node, level int, f *Frame, in PortID) {
 	if s.isAlsoFor(n, f) {
 		s.accept(n, 0, s.copyFrame(f))
 	}
-	s.wait(n, f, sample(s, &n.Processing), relayStep)
+	s.process(n, f)
 }
 
 // isOnlyFor reports whether a frame ends at a node that forwards.

@@ -65,7 +65,7 @@ func (s *sim) newPacket(src *source, size Size) *packet {
 func (p *packet) suspect(at place, reason string) {
 	// A cut cable explains more than a blocked port, and that more than the end of a flood.
 	weight := func(reason string) int {
-		return slices.Index([]string{"", "not for this node", noRoute, "filtered", blocked, linkDown}, reason) & 7
+		return slices.Index([]string{"", "not for this node", noRoute, "filtered", notInVLAN, blocked, linkDown}, reason) & 7
 	}
 	if p.suspectReason == "" || reason != p.suspectReason && weight(reason) > weight(p.suspectReason) {
 		p.suspectPlace, p.suspectReason = at, reason

@@ -31,6 +31,7 @@ type port struct {
 	cuts        int  // faults of this direction
 	loudCuts    int  // those of them that are not silent
 	refused     Time // wire time of the frames that found their queue full
+	bridgePort
 }
 
 // transmitter replaces the plain way in which a port queues and sends.
@@ -56,6 +57,8 @@ type link struct {
 	alarms   int  // faults of either direction that are not silent
 	noSignal bool // as its ends know it
 }
+
+func (l *link) isFlawless() bool { return l.Loss == 0 && l.BER == 0 && l.DropEvery == 0 }
 
 // Reasons for which the runtime drops a frame.
 const (
@@ -85,6 +88,7 @@ func (s *sim) buildPorts() {
 			s.ports[change.Index].changes = true
 		}
 	}
+	s.buildBridges()
 	for i := range s.ports {
 		s.configure(&s.ports[i])
 	}
@@ -101,7 +105,7 @@ func (s *sim) configure(p *port) {
 	if next := &s.nodes[s.graph.Ports[p.id.Peer()].Node]; next.plain {
 		p.fused = next.Processing.Fixed
 	}
-	flawless := link.Loss == 0 && link.BER == 0 && link.DropEvery == 0 && p.cuts == 0
+	flawless := link.isFlawless() && p.cuts == 0 && p.state != Disabled && !s.nodes[spec.Node].bridge.buffered
 	steady := p.perByte != 0 && spec.Delay.Draw == nil && p.delay <= s.graph.Duration && !p.changes
 	if flawless && steady && !spec.Weighted && p.transmitter == nil && s.trace == nil {
 		p.shortcut = spec.MTU
@@ -132,6 +136,8 @@ func (s *sim) enqueue(p *port, f *Frame) {
 	switch {
 	case p.loudCuts > 0:
 		s.drop(f, place(p.id), linkDown)
+	case p.state == Disabled:
+		s.drop(f, place(p.id), portDisabled)
 	case f.bareSize() > p.spec.MTU:
 		s.drop(f, place(p.id), tooLong)
 	case p.transmitter != nil:

@@ -55,8 +55,12 @@ func (s *sim) takeHop(n *node, f *Frame, hop *Hop) {
 
 // leave sends a frame that the relay has chosen a port for.
 func (s *sim) leave(n *node, f *Frame, out PortID) {
-	if s.ports[out].state != Forwarding && !f.isEngineered() {
-		s.drop(f, place(out), blocked)
+	if state := s.ports[out].state; state != Forwarding && !f.isEngineered() {
+		s.drop(f, place(out), state.reason())
+		return
+	}
+	if n.bridge.classifies && !s.dress(n, f, out) {
+		s.discard(f, place(out), notInVLAN)
 		return
 	}
 	s.descend(n, len(n.lower), f, out)
@@ -69,7 +73,7 @@ func (s *sim) flood(n *node, f *Frame, ports []PortID) {
 		switch p := &s.ports[out]; {
 		case out == f.ingress:
 		case p.state != Forwarding:
-			obstacle, reason = place(out), blocked
+			obstacle, reason = place(out), p.state.reason()
 		case p.link.noSignal && len(n.lower) == 0:
 			obstacle, reason = place(out), linkDown
 		default:

@@ -62,6 +62,7 @@ type sim struct {
 	rejoin  map[arrivalOf]HopID
 	towards map[NodeID][]PortID
 	shared  map[any]any
+	buffers cellPool
 	ledger  ledger
 }
 

@@ -6,7 +6,8 @@ import "slices"
 const (
 	repairRank = 1 + iota // so that one fault can begin as another ends
 	timedRank
-	signalRank = 1<<27 - 1
+	lastBitRank = signalRank - 2 // so that a fault destroys the frame that ends with it
+	signalRank  = 1<<27 - 1
 )
 
 // fault is one event's hold on one port, node or machine.
@@ -156,9 +157,8 @@ func (s *sim) impair(t Target, silent bool, change int) {
 			}
 			s.impairPort(&s.ports[id], silent, change)
 			s.impairPort(&s.ports[id.Peer()], silent, change)
-			s.ports[id].state = Forwarding
 		}
-		n.bridge = bridge{}
+		s.resetBridge(n)
 		for _, a := range n.agents {
 			a.impair(change)
 		}
@@ -246,6 +246,7 @@ func (s *sim) change(c *Change) {
 	case NodeTarget:
 		n := &s.nodes[c.Index]
 		n.Node = edited(n.Node, c.Node)
+		s.reconfigure(n)
 	case LinkTarget:
 		link := &s.links[c.Index]
 		link.Link = edited(link.Link, c.Link)
@@ -254,7 +255,7 @@ func (s *sim) change(c *Change) {
 	case PortTarget:
 		p := &s.ports[c.Index]
 		p.spec = edited(p.spec, c.Port)
-		s.configure(p)
+		s.reconfigure(s.nodeOf(p.id))
 	case SourceTarget:
 		src := &s.sources[c.Index]
 		src.Source = edited(src.Source, c.Source)

@@ -29,16 +29,23 @@ func (s *sim) vacate(p *port, at Time) {
 
 // count books a sent frame in the span of its creation.
 func (s *sim) count(p *port, f *Frame) {
-	tally := &p.sent
-	if f.span != s.span {
-		tally = &s.ledger.spans[f.span].ports[p.id]
-	}
+	tally := s.tallyOf(p, f)
 	tally.frames++
 	tally.bytes += int64(f.Size)
 }
 
+func (s *sim) tallyOf(p *port, f *Frame) *portTally {
+	if f.span != s.span {
+		return &s.ledger.spans[f.span].ports[p.id]
+	}
+	return &p.sent
+}
+
 // launch takes a frame across the wire, unless the wire loses it.
 func (s *sim) launch(p *port, f *Frame, lastBit Time) {
+	if f.cell != 0 {
+		s.leaveBuffer(p, f, lastBit)
+	}
 	if reason := s.damage(p, f); reason != "" {
 		s.drop(f, place(p.id), reason)
 		return
