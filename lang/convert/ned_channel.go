@@ -2,6 +2,7 @@ package convert
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -113,8 +114,36 @@ func (s *nedScope) channel(at lang.Span, kind nedToken, parameters []nedParamete
 		set("length", number("0", "m"))
 	}
 	if !c.hasRate {
-		c.name = s.standIn(at, "")
+		if rate := s.bitrate(); rate != nil {
+			set("rate", rate.Name)
+		} else {
+			c.name = s.standIn(at, "")
+		}
 	}
 	c.name = cmp.Or(c.name, "Channel")
 	return c
+}
+
+var everyBitrate = regexp.MustCompile(`^(\*\*?\.eth\[\*\]|\*\*)\.bitrate$`)
+
+// bitrate makes a parameter of the rate that INET's networks give to all interfaces and to no cable. It may be nil.
+func (s *nedScope) bitrate() *lang.Param {
+	for _, p := range slices.Backward(s.parameters) {
+		if !everyBitrate.MatchString(p.name.text) || p.value == nil {
+			continue
+		}
+		if !s.declares(p.name.text) {
+			rate := s.outside().translate(p.value, "the bitrate")
+			if rate == nil {
+				return nil
+			}
+			taken := names{}
+			for _, other := range s.parameters {
+				taken[other.name.text] = true
+			}
+			s.params[p.name.text] = &lang.Param{Kind: "param", Name: name(taken.fresh("bitrate")), Type: &lang.Type{Name: "rate"}, Default: rate}
+		}
+		return s.params[p.name.text]
+	}
+	return nil
 }

@@ -92,14 +92,19 @@ func (s *nedScope) param(text string) *lang.Param {
 		s.note(declared.name.at, "left out that "+text+" is volatile: it is drawn once", "")
 	}
 	if declared.value != nil {
-		own := *s
-		own.variables, own.inInstance, own.index.name = nil, false, ""
-		param.Default = own.translate(declared.value, "the value of "+text)
+		param.Default = s.outside().translate(declared.value, "the value of "+text)
 	}
 	if param.Default == nil && s.owner.kind == "network" {
 		s.note(declared.name.at, "the parameter "+text+" has no value in NED", "copy it from omnetpp.ini into the output, or run with --set "+text+"=VALUE")
 	}
 	return param
+}
+
+// outside is the scope as the type's own parameters see it, outside all loops and instances.
+func (s *nedScope) outside() *nedScope {
+	own := *s
+	own.variables, own.inInstance, own.index.name = nil, false, ""
+	return &own
 }
 
 // parameterStatements declares the parameters that were used and lists the others.
@@ -108,7 +113,7 @@ func (s *nedScope) parameterStatements() []lang.Stmt {
 	written := names{}
 	for _, p := range s.parameters {
 		if text := p.name.text; !s.declares(text) {
-			s.note(p.name.at, "left out the parameter "+text+", on which no node or link depends", "")
+			s.note(p.name.at, "left out the parameter "+text+", which the topology does not use", "")
 		} else if !written[text] {
 			body, written[text] = append(body, s.params[text]), true
 		}
@@ -117,20 +122,21 @@ func (s *nedScope) parameterStatements() []lang.Stmt {
 }
 
 func (s *nedScope) statements() []lang.Stmt {
+	connected := names{}
+	for _, c := range ungrouped(s.connections) {
+		connected[c.from.module.text], connected[c.to.module.text] = true, true
+	}
 	var nodes []lang.Stmt
 	for _, sub := range s.submodules {
-		nodes = append(nodes, s.submodule(sub)...)
+		nodes = append(nodes, s.submodule(sub, connected[sub.name.text])...)
 	}
 	links := s.connect(s.connections)
 	return slices.Concat(s.parameterStatements(), nodes, s.hoisted, links)
 }
 
-func (s *nedScope) submodule(sub nedSubmodule) []lang.Stmt {
+func (s *nedScope) submodule(sub nedSubmodule, connected bool) []lang.Stmt {
 	what := "the submodule " + sub.name.text
 	module := s.moduleNamed(sub.kind, s.owner)
-	connected := anyConnection(s.connections, func(c nedConnection) bool {
-		return c.from.module.text == sub.name.text || c.to.module.text == sub.name.text
-	})
 	if !connected && (module == nil || !module.device) {
 		s.note(sub.name.at, "left out "+what+", a "+sub.kind.text+" with no connections", "")
 		return nil

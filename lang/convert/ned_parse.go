@@ -77,7 +77,7 @@ type nedGate struct {
 	index, gateIndex nedExpr
 }
 
-var nedTokens = regexp.MustCompile(`\A(?s:\s+|//[^\n]*|/\*.*?\*/|("(?:[^"\\]|\\.)*"|'(?:[^'\\\n]|\\.)*'|0[xX][[:xdigit:]]+|(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)?|` +
+var nedTokens = regexp.MustCompile(`\A(?s:\s+|//[^\n]*|/\*.*?(?:\*/|\z)|("(?:[^"\\]|\\.)*"|'(?:[^'\\\n]|\\.)*'|0[xX][[:xdigit:]]+|(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)?|` +
 	`[\pL_][\pL\p{Nd}_]*|<-->|-->|<--|\+\+|\.\.|\*\*|[=!<>]=|&&|\|\||<<|>>|.))`)
 
 type nedParser struct {

@@ -169,7 +169,7 @@ func hostOrSwitch(relays bool) string {
 
 // isTopology tells a module that holds devices or cables from one that models the inside of a device.
 func (n *nedTranslator) isTopology(t *nedType, body nedBody) bool {
-	return anyConnection(body.connections, func(c nedConnection) bool { return c.channel.text != "" || c.parameters != nil }) ||
+	return slices.ContainsFunc(ungrouped(body.connections), func(c nedConnection) bool { return c.channel.text != "" || c.parameters != nil }) ||
 		slices.ContainsFunc(body.submodules, func(s nedSubmodule) bool {
 			if part := n.resolve(s.kind, t, "network", "module", "simple"); part != nil {
 				return n.declareModule(part).device
@@ -178,8 +178,12 @@ func (n *nedTranslator) isTopology(t *nedType, body nedBody) bool {
 		})
 }
 
-func anyConnection(connections []nedConnection, test func(nedConnection) bool) bool {
-	return slices.ContainsFunc(connections, func(c nedConnection) bool {
-		return c.from != nil && test(c) || anyConnection(c.group, test)
-	})
+func ungrouped(connections []nedConnection) []nedConnection {
+	var all []nedConnection
+	for _, c := range connections {
+		if all = append(all, ungrouped(c.group)...); c.from != nil {
+			all = append(all, c)
+		}
+	}
+	return all
 }
