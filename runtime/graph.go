@@ -41,6 +41,8 @@ type Graph struct {
 
 	Duration, Warmup Time
 	Windows          []Window
+	// Interval is the step of the series table; zero for a hundredth of the duration.
+	Interval Time
 	// Storm is how long a frame may circle before the run is aborted.
 	Storm Time
 }

@@ -14,7 +14,8 @@ type ledger struct {
 	rows    map[string][][]Cell // of the tables that protocols fill
 	notes   []string
 	loop    *loop
-	calls   uint32 // of sim.later
+	series  *series // nil unless asked for
+	calls   uint32  // of sim.later
 }
 
 type span struct {

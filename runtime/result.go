@@ -47,6 +47,7 @@ var standardTables = []standardTable{
 	{"events", slices.Concat(columns(Picoseconds, "time"), columns(Text, "node", "protocol", "event", "detail")), (*sim).eventRows},
 	{"metrics", slices.Concat(columns(Text, "node", "protocol", "metric"), columns(Number, "count"),
 		columns(Empty, "min", "mean", "max", "stddev")), (*sim).metricRows},
+	{"series", seriesColumns, (*sim).seriesRows},
 }
 
 var windowColumn = columns(Text, "window")
@@ -79,6 +80,9 @@ func (s *sim) windowOf(w Window) window {
 }
 
 func (s *sim) result() *Result {
+	if s.ledger.series != nil {
+		s.ledger.series.turn()
+	}
 	s.closeSpan()
 	s.closePackets()
 	for i := range s.agents {

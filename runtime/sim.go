@@ -86,6 +86,7 @@ func Run(ctx context.Context, graph *Graph, options Options) (result *Result, er
 	}()
 	s.events.add(graph.Duration, keyOf(timedPhase, 0, endEvent), 0)
 	s.openLedger()
+	s.openSeries()
 	s.buildNodes()
 	s.buildPorts()
 	s.buildSources()
