@@ -1,0 +1,125 @@
+package explain
+
+import (
+	"slices"
+
+	"github.com/netrial/netrial/runtime"
+)
+
+// phase is what a copy is doing.
+type phase uint8
+
+const (
+	inNode phase = iota
+	inQueue
+	onWire // until its last bit has left, and then in propagation
+	ended
+)
+
+// walker keeps the account of one copy. Every moment since the frame's making is booked once, by advance.
+type walker struct {
+	hop     Hop
+	past    *pastHop
+	phase   phase
+	since   runtime.Time // up to which the account is made
+	lastBit runtime.Time // onWire: when that leaves
+	waited  int64        // the latest turn of its port that it has waited for
+}
+
+// pastHop is a list of finished hops, latest first. Copies share what they have in common.
+type pastHop struct {
+	Hop
+	before *pastHop
+	count  int
+}
+
+// outlet is what a port is doing.
+type outlet struct {
+	turn    int64        // counts what it has begun to send
+	sender  sender       // of the latest turn
+	free    runtime.Time // when that ends
+	waiting []*walker    // and perhaps some that no longer are
+}
+
+// sender is a flow's source, or if that is None, a protocol.
+type sender struct {
+	source  runtime.SourceID
+	machine runtime.MachineID
+}
+
+func (s sender) name(g *runtime.Graph) string {
+	if s.source == runtime.None {
+		return g.Machines[s.machine].Name
+	}
+	return g.Flows[g.Sources[s.source].Flow]
+}
+
+// advance books a copy's time up to now. It must be called before the copy's phase or its port's state changes.
+func (t *tracker) advance(w *walker, now runtime.Time) {
+	// upTo is how much of the time to book lies before an instant.
+	upTo := func(at runtime.Time) runtime.Time { return max(min(at, now)-w.since, 0) }
+	elapsed := now - w.since
+	switch w.phase {
+	case inNode:
+		w.hop.Processing += elapsed
+	case onWire:
+		w.hop.Wire += upTo(w.lastBit)
+		w.hop.Propagation += elapsed - upTo(w.lastBit)
+	case inQueue:
+		port := &t.outlets[w.hop.Port]
+		behind := upTo(port.free)
+		if behind > 0 {
+			w.hop.wait("behind "+port.sender.name(t.graph), behind, int(min(port.turn-w.waited, 1)))
+			w.waited = port.turn
+		}
+		w.hop.wait("while the port held it back", elapsed-behind, 0)
+	}
+	w.since = now
+}
+
+// advanceQueue books the time of all copies that wait at a port.
+func (t *tracker) advanceQueue(id runtime.PortID, now runtime.Time) {
+	port := &t.outlets[id]
+	port.waiting = slices.DeleteFunc(port.waiting, func(w *walker) bool { return w.phase != inQueue || w.hop.Port != id })
+	for _, w := range port.waiting {
+		t.advance(w, now)
+	}
+}
+
+// queue has a copy wait at a port.
+func (t *tracker) queue(w *walker, id runtime.PortID) {
+	w.phase, w.hop.Port, w.waited = inQueue, id, 0
+	t.outlets[id].waiting = append(t.outlets[id].waiting, w)
+}
+
+// arrive begins a copy's next hop.
+func (w *walker) arrive(at runtime.NodeID) {
+	w.past = &pastHop{w.hop, w.past, w.past.length() + 1}
+	w.hop, w.phase = Hop{Node: at, Port: runtime.None}, inNode
+}
+
+func (p *pastHop) length() int {
+	if p == nil {
+		return 0
+	}
+	return p.count
+}
+
+func (w *walker) clone() *walker {
+	twin := *w
+	twin.hop.Waits = slices.Clone(w.hop.Waits)
+	return &twin
+}
+
+// hops returns the way so far. The current hop is left out if nothing has happened in it.
+func (w *walker) hops() []Hop {
+	var hops []Hop
+	if w.hop.Port != runtime.None || w.hop.total() > 0 {
+		hops = append(hops, w.hop)
+	}
+	for p := w.past; p != nil; p = p.before {
+		hops = append(hops, p.Hop)
+	}
+	slices.Reverse(hops)
+	return hops
+}
