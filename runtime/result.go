@@ -155,7 +155,6 @@ func (t *total) add(src *source, receiver int, w window) {
 		sum.merge(&src.pairs[receiver].spans[i])
 	}
 	t.merge(&sum)
-	t.jitter = max(t.jitter, sum.latency.most-sum.latency.least)
 	if priority := number(int(src.Priority)); t.pairs == 0 {
 		t.priority = priority
 	} else if priority != t.priority {
@@ -206,7 +205,11 @@ func (s *sim) latencyBins(flow int, w window, t *total) []Bin {
 }
 
 func (s *sim) flowRows(w window) (rows [][]Cell) {
-	for flow, t := range s.flowTotals(w) {
+	totals := s.flowTotals(w)
+	for _, pair := range s.pairTotals(w) {
+		totals[pair.flow].jitter = max(totals[pair.flow].jitter, pair.jitter)
+	}
+	for flow, t := range totals {
 		bins, n := s.latencyBins(flow, w, &t), t.latency.count
 		percentiles := []Cell{percentile(bins, n, 500), percentile(bins, n, 990), percentile(bins, n, 999)}
 		rows = append(rows, slices.Concat([]Cell{text(s.graph.Flows[flow])}, t.cells(w), percentiles, t.secondCells()))
@@ -214,26 +217,40 @@ func (s *sim) flowRows(w window) (rows [][]Cell) {
 	return rows
 }
 
-func (s *sim) pairRows(w window) (rows [][]Cell) {
-	type ends struct {
-		flow     int
-		from, to NodeID
-	}
-	var order []ends
-	totals := map[ends]*total{}
+// ends names a row of the pairs table. Several sources may share one.
+type ends struct {
+	flow     int
+	from, to NodeID
+}
+
+type pairTotal struct {
+	ends
+	total
+}
+
+func (s *sim) pairTotals(w window) []pairTotal {
+	totals, indexes := make([]pairTotal, 0, len(s.sources)), make(map[ends]int, len(s.sources))
 	for i := range s.sources {
 		src := &s.sources[i]
 		for r, receiver := range src.Receivers {
 			key := ends{src.Flow, src.Node, receiver}
-			if totals[key] == nil {
-				totals[key], order = new(total), append(order, key)
+			index, known := indexes[key]
+			if !known {
+				index, totals = len(totals), append(totals, pairTotal{ends: key})
+				indexes[key] = index
 			}
-			totals[key].add(src, r, w)
+			t := &totals[index]
+			t.add(src, r, w)
+			t.jitter = t.latency.most - t.latency.least
 		}
 	}
-	for _, key := range order {
-		names := []Cell{text(s.graph.Flows[key.flow]), text(s.nodes[key.from].Name), text(s.nodes[key.to].Name)}
-		rows = append(rows, slices.Concat(names, totals[key].cells(w), totals[key].secondCells()))
+	return totals
+}
+
+func (s *sim) pairRows(w window) (rows [][]Cell) {
+	for _, t := range s.pairTotals(w) {
+		names := []Cell{text(s.graph.Flows[t.flow]), text(s.nodes[t.from].Name), text(s.nodes[t.to].Name)}
+		rows = append(rows, slices.Concat(names, t.cells(w), t.secondCells()))
 	}
 	return rows
 }
