@@ -22,7 +22,7 @@ const (
 	Made      StepKind = iota
 	Copied             // for a further port or path
 	Queued             // at an egress port
-	Sent               // its first bit leaves
+	Sent               // its first bit leaves; on half duplex this is told late, once the attempt has succeeded
 	Arrived            // its last bit is in
 	Delivered          // to a receiver of its flow
 	Dropped

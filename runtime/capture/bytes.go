@@ -16,16 +16,16 @@ const (
 
 const fcsSize = 4
 
-// appendFrame lays a frame out as on the wire. The FCS is left off: Wireshark would count it into HSR's size and miss PRP's trailer.
-func appendFrame(b []byte, f *runtime.Frame) []byte {
-	start, size := len(b), int(f.Size)-fcsSize
-	b = appendMAC(appendMAC(b, f.Destination), f.Source)
+// layOut returns the bytes of a frame. The FCS is left off: Wireshark would count it into HSR's size and miss PRP's trailer.
+func layOut(f *runtime.Frame) []byte {
+	size := int(f.Size) - fcsSize
+	b := appendMAC(appendMAC(make([]byte, 0, size), f.Destination), f.Source)
 	if f.Tagged {
 		b = appendWords(b, vlanType, uint16(f.Priority)<<13|f.VLAN&0xFFF)
 	}
 	// HSR and PRP both state how many bytes follow the first EtherType after any VLAN tag.
 	redundancy := f.Redundancy
-	pathAndSize := uint16(redundancy.Path)<<12 | uint16(size-(len(b)-start)-2)&0xFFF
+	pathAndSize := uint16(redundancy.Path)<<12 | uint16(size-len(b)-2)&0xFFF
 	switch redundancy.Kind {
 	case runtime.HSRTag:
 		b = appendWords(b, hsrType, pathAndSize, redundancy.Sequence)
@@ -35,7 +35,7 @@ func appendFrame(b []byte, f *runtime.Frame) []byte {
 		size -= int(runtime.RedundancySize)
 	}
 	b = append(appendWords(b, f.EtherType), f.Payload...)
-	b = append(b, make([]byte, max(start+size-len(b), 0))...)
+	b = append(b, make([]byte, max(size-len(b), 0))...)
 	if redundancy.Kind == runtime.PRPTrailer {
 		b = appendWords(b, redundancy.Sequence, pathAndSize, prpSuffix)
 	}

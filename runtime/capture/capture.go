@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/gopacket/gopacket"
@@ -29,9 +30,21 @@ type Writer struct {
 	interfaces  []int // of each port, or None
 	// begun holds the port by which a frame last began to leave, so that its later fragments add nothing.
 	begun map[*runtime.Frame]runtime.PortID
-	bytes []byte
-	err   error
+	// Half duplex tells of a frame only once it has gone through, so records wait for that long to be written in order.
+	lateness runtime.Time
+	held     []record
+	err      error
 }
+
+type record struct {
+	at      runtime.Time
+	port    runtime.PortID
+	bytes   []byte
+	options pcapgo.NgPacketOptions
+}
+
+// slack covers what a port sends beyond its MTU: preamble, tags and carrier extension.
+const slack = 1024
 
 // NewWriter starts a capture. Pass its Trace as [runtime.Options.Trace], and call Flush after the run.
 func NewWriter(out io.Writer, graph *runtime.Graph, filter Filter) (*Writer, error) {
@@ -48,6 +61,9 @@ func NewWriter(out io.Writer, graph *runtime.Graph, filter Filter) (*Writer, err
 	}
 	for port := range graph.Ports {
 		w.interfaces[port] = runtime.None
+		if link := &graph.Links[port/2]; link.HalfDuplex {
+			w.lateness = max(w.lateness, link.Rate.TimeFor(graph.Ports[port].MTU+slack))
+		}
 		if filter.Ports == nil || chosen[port] {
 			if err := w.addInterface(out, port); err != nil {
 				return nil, err
@@ -85,29 +101,40 @@ func (w *Writer) Trace(step runtime.Step) {
 		}
 		w.begun[step.Frame] = step.Port
 		if w.err == nil && w.interfaces[step.Port] != runtime.None && w.from <= step.At && step.At < w.until {
-			w.err = w.write(step)
+			w.hold(step)
+			w.writeUpTo(step.At - w.lateness)
 		}
 	}
 }
 
-func (w *Writer) write(step runtime.Step) error {
-	w.bytes = appendFrame(w.bytes[:0], step.Frame)
-	var options pcapgo.NgPacketOptions
+func (w *Writer) hold(step runtime.Step) {
+	r := record{at: step.At, port: step.Port, bytes: layOut(step.Frame)}
 	if source, number := step.Frame.Origin(); source != runtime.None {
 		flow := w.graph.Flows[w.graph.Sources[source].Flow]
-		options.Comments = []string{fitOption(fmt.Sprintf("flow %s, frame %d", flow, number+1))}
+		r.options.Comments = []string{fitOption(fmt.Sprintf("flow %s, frame %d", flow, number+1))}
 	}
-	return w.file.WritePacketWithOptions(gopacket.CaptureInfo{
-		Timestamp:      time.Unix(0, int64(step.At/runtime.Nanosecond)),
-		InterfaceIndex: w.interfaces[step.Port],
-		CaptureLength:  len(w.bytes),
-		Length:         len(w.bytes),
-	}, w.bytes, options)
+	i := len(w.held)
+	for i > 0 && w.held[i-1].at > r.at {
+		i--
+	}
+	w.held = slices.Insert(w.held, i, r)
+}
+
+func (w *Writer) writeUpTo(at runtime.Time) {
+	for ; w.err == nil && len(w.held) > 0 && w.held[0].at <= at; w.held = w.held[1:] {
+		r := &w.held[0]
+		w.err = w.file.WritePacketWithOptions(gopacket.CaptureInfo{
+			Timestamp:      time.Unix(0, int64(r.at/runtime.Nanosecond)),
+			InterfaceIndex: w.interfaces[r.port],
+			CaptureLength:  len(r.bytes),
+			Length:         len(r.bytes),
+		}, r.bytes, r.options)
+	}
 }
 
 // Flush writes what is buffered, and returns the first error of the whole capture.
 func (w *Writer) Flush() error {
-	if w.err != nil {
+	if w.writeUpTo(runtime.Never); w.err != nil {
 		return w.err
 	}
 	return w.file.Flush()

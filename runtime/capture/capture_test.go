@@ -14,7 +14,7 @@ import (
 	"github.com/netrial/netrial/runtime/capture/capturetest"
 )
 
-var cable = &runtime.Graph{Ports: []runtime.Port{{Name: "a -> b"}, {Name: "b -> a"}}}
+var cable = &runtime.Graph{Ports: []runtime.Port{{Name: "a -> b"}, {Name: "b -> a"}}, Links: make([]runtime.Link, 1)}
 
 func record(t *testing.T, filter capture.Filter, steps ...runtime.Step) string {
 	t.Helper()

@@ -43,16 +43,10 @@ func (t *tracker) see(step runtime.Step) {
 		return
 	}
 	if step.Kind == runtime.Sent {
-		t.advanceQueue(step.Port, step.At)
+		t.occupy(step)
 	}
-	source, number := step.Frame.Origin()
-	if source == t.journey.Source && number == t.journey.Number {
+	if source, number := step.Frame.Origin(); source == t.journey.Source && number == t.journey.Number {
 		t.walk(step)
-	}
-	if step.Kind == runtime.Sent {
-		port := &t.outlets[step.Port]
-		port.turn++
-		port.sender, port.free = sender{source, step.Frame.Sender()}, max(step.Free, step.Until)
 	}
 }
 

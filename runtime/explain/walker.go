@@ -33,29 +33,11 @@ type pastHop struct {
 	count  int
 }
 
-// outlet is what a port is doing.
-type outlet struct {
-	turn    int64        // counts what it has begun to send
-	sender  sender       // of the latest turn
-	free    runtime.Time // when that ends
-	waiting []*walker    // and perhaps some that no longer are
-}
-
-// sender is a flow's source, or if that is None, a protocol.
-type sender struct {
-	source  runtime.SourceID
-	machine runtime.MachineID
-}
-
-func (s sender) name(g *runtime.Graph) string {
-	if s.source == runtime.None {
-		return g.Machines[s.machine].Name
-	}
-	return g.Flows[g.Sources[s.source].Flow]
-}
-
 // advance books a copy's time up to now. It must be called before the copy's phase or its port's state changes.
 func (t *tracker) advance(w *walker, now runtime.Time) {
+	if now <= w.since {
+		return // half duplex tells of a frame only once it has gone through
+	}
 	// upTo is how much of the time to book lies before an instant.
 	upTo := func(at runtime.Time) runtime.Time { return max(min(at, now)-w.since, 0) }
 	elapsed := now - w.since
@@ -67,29 +49,14 @@ func (t *tracker) advance(w *walker, now runtime.Time) {
 		w.hop.Propagation += elapsed - upTo(w.lastBit)
 	case inQueue:
 		port := &t.outlets[w.hop.Port]
-		behind := upTo(port.free)
+		behind := upTo(port.latest.free)
 		if behind > 0 {
-			w.hop.wait("behind "+port.sender.name(t.graph), behind, int(min(port.turn-w.waited, 1)))
+			w.hop.wait(port.latest.cause(t.graph), behind, int(min(port.turn-w.waited, 1)))
 			w.waited = port.turn
 		}
-		w.hop.wait("while the port held it back", elapsed-behind, 0)
+		w.hop.wait(t.idleCause(w.hop.Port), elapsed-behind, 0)
 	}
 	w.since = now
-}
-
-// advanceQueue books the time of all copies that wait at a port.
-func (t *tracker) advanceQueue(id runtime.PortID, now runtime.Time) {
-	port := &t.outlets[id]
-	port.waiting = slices.DeleteFunc(port.waiting, func(w *walker) bool { return w.phase != inQueue || w.hop.Port != id })
-	for _, w := range port.waiting {
-		t.advance(w, now)
-	}
-}
-
-// queue has a copy wait at a port.
-func (t *tracker) queue(w *walker, id runtime.PortID) {
-	w.phase, w.hop.Port, w.waited = inQueue, id, 0
-	t.outlets[id].waiting = append(t.outlets[id].waiting, w)
 }
 
 // arrive begins a copy's next hop.
