@@ -97,7 +97,7 @@ func (t *topology) add(at lang.Span, id string) *node {
 
 func (t *topology) declareNodes() {
 	labels := map[string]int{}
-	for _, r := range t.importer.nodes {
+	for _, r := range t.nodes {
 		t.lists[r.at.Source] = true
 		id := r.take(nodeID)
 		if id == nil || textOf(id.value) == "" {

@@ -49,6 +49,9 @@ func (m *importer) headingOf(written string) heading {
 	} else if match := trailingUnit.FindStringSubmatch(h.term); match != nil && unitNamed(match[2]) != "" {
 		h.term, h.unit = match[1], unitNamed(match[2])
 	}
+	if h.unit == "min" { // delay_min is a minimum, not minutes
+		h.term, h.unit = written, ""
+	}
 	h.term = wordBreaks.Replace(strings.ToLower(h.term))
 	// In node_b the letter is no unit, and in frame_size_b it stands for bytes.
 	if strings.HasSuffix(strings.ToLower(written), "b") && strings.EqualFold(h.unit, "b") {

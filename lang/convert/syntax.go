@@ -53,7 +53,7 @@ type names map[string]bool
 // libraryNames are those that the output relies on, which no imported type may hide.
 func libraryNames() names {
 	taken := names{}
-	for _, n := range slices.Concat(libraryNodes, operatorWords, []string{"Channel", "Periodic", "FRER"}) {
+	for _, n := range slices.Concat(libraryNodes, operatorWords, []string{"Channel", "Device", "Traffic", "Periodic", "FRER"}) {
 		taken[n] = true
 	}
 	for _, c := range libraryChannels {

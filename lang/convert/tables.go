@@ -8,7 +8,7 @@ import (
 
 // readTable reads a CSV file as the given kind of table, or for "csv" as the kind that its header shows.
 func (m *importer) readTable(source *lang.Source, kind string) {
-	if grid := gridOf(source); kind == "csv" && isMatrix(grid) {
+	if grid := gridOf(source); kind == "csv" && isMatrix(grid) && !m.startsWithEnds(grid[0]) {
 		m.readMatrix(source, grid)
 		return
 	}
@@ -16,6 +16,12 @@ func (m *importer) readTable(source *lang.Source, kind string) {
 	if m.parsed(err) {
 		m.addRecords(table.(*lang.List), kind, unstated)
 	}
+}
+
+// startsWithEnds keeps a short edge list of numbered nodes from passing for a matrix. Single letters name nodes.
+func (m *importer) startsWithEnds(header []*lang.String) bool {
+	return len(header) > 1 && len(header[1].Value) > 1 &&
+		slices.Contains(nearEnd, m.headingOf(header[0].Value).term) && slices.Contains(farEnd, m.headingOf(header[1].Value).term)
 }
 
 // addRecords adds a list of nodes, edges or streams; any other kind is told from the first record.
