@@ -16,6 +16,7 @@ type Agent struct {
 	protocol Protocol
 	layer    Layer
 	picky    Selective
+	filter   Filter
 	running  bool
 	faults   int
 	starter  *timer

@@ -75,7 +75,8 @@ type Frame struct {
 	agent  MachineID // for which it waits
 	sender MachineID // that made it, if it is of no flow
 	trail  trail
-	cell   cellID // in its switch's buffer
+	passage
+	cell cellID // in its switch's buffer
 }
 
 // Redundancy is the HSR tag, PRP trailer or R-TAG of a frame. It adds [RedundancySize] to the frame's Size.

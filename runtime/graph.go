@@ -61,6 +61,7 @@ type Node struct {
 	Learning   bool
 	Ageing     Time
 	Processing Sampler[Time]
+	CutThrough Size // wire bytes read before a frame is relayed; 0 to read all
 	Fabric
 }
 
@@ -76,7 +77,8 @@ type Port struct {
 	Classes  [8]uint8 // the queue of each priority
 	Weighted bool     // round-robin by Weights instead of strict priority
 	Weights  [8]int32
-	Pausable bool // a protocol may hold it up with [Agent.Pause]
+	Shaping  *Shaping // nil for a plain port
+	Pausable bool     // a protocol may hold it up with [Agent.Pause]
 	Rules
 }
 

@@ -73,6 +73,10 @@ func (s *sim) follow(f *Frame) {
 
 func (s *sim) arrive(f *Frame) {
 	n := s.nodeOf(f.ingress)
+	if f.arrives > s.now {
+		s.readHead(n, f)
+		return
+	}
 	f.where, f.node = held, n.id
 	if s.trace != nil {
 		s.traceAt(Arrived, f, place(f.ingress), "")
@@ -90,7 +94,7 @@ func (s *sim) arrive(f *Frame) {
 	}
 	if taken {
 		s.discard(f, atNode(n.id), "taken by a protocol")
-	} else {
+	} else if s.passesFilters(n, f) {
 		s.climb(n, 0, f, f.ingress)
 	}
 }

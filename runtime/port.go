@@ -21,6 +21,7 @@ type port struct {
 	link        *link
 	queues      *[8]queue
 	transmitter transmitter // nil for a plain full-duplex port
+	inlet       *inlet      // at the far end of the wire, if that cuts through
 	wakeAt      Time
 	lastArrival Time
 	launched    int64
@@ -89,6 +90,7 @@ func (s *sim) buildPorts() {
 		}
 	}
 	s.buildBridges()
+	s.buildSchedulers()
 	for i := range s.ports {
 		s.configure(&s.ports[i])
 	}
@@ -160,7 +162,18 @@ func (s *sim) join(p *port, f *Frame) bool {
 		p.queues = new([8]queue)
 	}
 	class := p.spec.Classes[f.Priority&7]
-	q := &p.queues[class&7]
+	if !s.push(p, &p.queues[class&7], f) {
+		return false
+	}
+	p.nonEmpty |= 1 << class
+	if s.trace != nil {
+		s.traceAt(Queued, f, place(p.id), "")
+	}
+	return true
+}
+
+// push is join for any queue of the port.
+func (s *sim) push(p *port, q *queue, f *Frame) bool {
 	if q.length >= p.spec.Capacity {
 		p.refused = p.refused.after(p.timeFor(preamble + f.Size + gap))
 		s.drop(f, place(p.id), queueFull)
@@ -175,23 +188,25 @@ func (s *sim) join(p *port, f *Frame) bool {
 	q.tail = f
 	q.length++
 	p.length++
-	p.nonEmpty |= 1 << class
 	p.sent.queueMax = max(p.sent.queueMax, p.length)
-	if s.trace != nil {
-		s.traceAt(Queued, f, place(p.id), "")
-	}
 	return true
 }
 
 // pop takes the oldest frame of a class.
 func (p *port) pop(class uint8) *Frame {
 	q := &p.queues[class&7]
-	f := q.head
-	q.head = f.behind
-	p.length--
-	if q.length--; q.length == 0 {
+	if q.length == 1 {
 		p.nonEmpty &^= 1 << class
 	}
+	return p.take(q)
+}
+
+// take is pop for any queue of the port.
+func (p *port) take(q *queue) *Frame {
+	f := q.head
+	q.head = f.behind
+	q.length--
+	p.length--
 	return f
 }
 

@@ -88,6 +88,7 @@ func (a *Agent) renew() {
 	a.protocol = a.machine.New(a)
 	a.layer, _ = a.protocol.(Layer)
 	a.picky, _ = a.protocol.(Selective)
+	a.filter, _ = a.protocol.(Filter)
 	for _, c := range a.changes {
 		c.Protocol(a.protocol)
 	}

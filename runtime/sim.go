@@ -64,6 +64,8 @@ type sim struct {
 	shared  map[any]any
 	buffers cellPool
 	ledger  ledger
+
+	cutsThrough bool // some switch does
 }
 
 // Run plays a graph from time zero to its duration. The error is an [*Abort] or the context's.

@@ -70,6 +70,7 @@ func (s *sim) act(action *Action) {
 		}
 	}
 	s.destroyFrames()
+	s.truncate()
 	if end := s.now.after(lasts); end < s.graph.Duration {
 		s.later(end, repairRank, "a timed event", func() {
 			for _, target := range targets {
@@ -252,6 +253,8 @@ func (s *sim) change(c *Change) {
 		link.Link = edited(link.Link, c.Link)
 		s.configure(&s.ports[2*c.Index])
 		s.configure(&s.ports[2*c.Index+1])
+		s.retime(&s.ports[2*c.Index])
+		s.retime(&s.ports[2*c.Index+1])
 	case PortTarget:
 		p := &s.ports[c.Index]
 		p.spec = edited(p.spec, c.Port)

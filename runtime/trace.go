@@ -8,8 +8,10 @@ type Step struct {
 	Frame    *Frame
 	Node     NodeID // or None
 	Port     PortID // or None
-	Until    Time   // Sent: when the last bit leaves
-	Free     Time   // Sent: when the gap after it ends
+	Until    Time   // Sent and Preempted: when the last bit leaves; Queued: when its shaper lets it go; HeadRead: when it will be whole
+	Free     Time   // Sent and Preempted: when the gap after it ends
+	Queue    uint8  // Queued and Held, at a port with Shaping: which of its queues
+	Hold     Hold   // Held
 	Original *Frame // Copied: the frame that this is a copy of
 	Reason   string // Dropped, Discarded and Withheld; Delivered, if the copy does not count as received
 }
@@ -30,6 +32,10 @@ const (
 	Withheld  // from a port that a flood cannot use; the frame goes on by others
 	Lost      // to the receiver Node, since this copy was the last
 	Pending   // for the receiver Node: the copy is under way as the run ends
+	Held      // from now on the frame's whole queue, or with NotHeld no longer; an empty queue is not held
+	Preempted // the fragment that was Sent last ends early, and another will be Sent
+	HeadRead  // by a switch that cuts through; it stands for Arrived
+	Stored    // after HeadRead, since the frame cannot cut through at this port
 )
 
 func (s *sim) traceAt(kind StepKind, f *Frame, at place, reason string) {

@@ -38,6 +38,11 @@ func (s *sim) overload(p *port) string {
 	if p.queues == nil {
 		return ""
 	}
+	if e, ok := p.transmitter.(*scheduler); ok {
+		if warning := e.overload(); warning != "" {
+			return warning
+		}
+	}
 	offered := float64(p.refused)
 	for _, span := range s.ledger.spans {
 		offered += float64(span.ports[p.id].busy)

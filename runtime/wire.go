@@ -75,6 +75,8 @@ func (s *sim) travel(p *port, f *Frame, arrives Time) {
 	f.where, f.ingress, f.arrives = travelling, p.id.Peer(), arrives
 	if p.fused != None && f.hop != None {
 		s.schedule(f, arrives.after(p.fused), followEvent)
+	} else if p.inlet != nil {
+		s.schedule(f, s.readAt(p, f), arriveEvent)
 	} else {
 		s.schedule(f, arrives, arriveEvent)
 	}
