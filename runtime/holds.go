@@ -20,6 +20,11 @@ func (e *scheduler) trace(step Step) {
 	e.sim.trace(step)
 }
 
+func (e *scheduler) traceHold(f *Frame, l lane, hold Hold) {
+	e.holds[l] = hold
+	e.trace(Step{Kind: Held, Frame: f, Queue: uint8(l), Hold: hold})
+}
+
 // traceHolds tells of each lane whose hold has changed, and has the port look again whenever one may.
 func (e *scheduler) traceHolds() {
 	now, busy := e.sim.now, e.port.freeAt > e.sim.now
@@ -38,8 +43,7 @@ func (e *scheduler) traceHolds() {
 			hold = Unfinished
 		}
 		if hold != e.holds[l] {
-			e.holds[l] = hold
-			e.trace(Step{Kind: Held, Frame: f, Queue: uint8(l), Hold: hold})
+			e.traceHold(f, l, hold)
 		}
 		if g := e.gates[class]; g != nil {
 			closes := g.window(now).to

@@ -200,7 +200,9 @@ func (e *scheduler) leave(l lane) *Frame {
 	f := e.port.take(q)
 	if q.length == 0 {
 		e.setWaiting(e.waiting() &^ (1 << l))
-		e.holds[l] = NotHeld
+		if e.holds[l] != NotHeld {
+			e.traceHold(f, l, NotHeld)
+		}
 	}
 	return f
 }

@@ -32,7 +32,7 @@ const (
 	Withheld  // from a port that a flood cannot use; the frame goes on by others
 	Lost      // to the receiver Node, since this copy was the last
 	Pending   // for the receiver Node: the copy is under way as the run ends
-	Held      // from now on the frame's whole queue, or with NotHeld no longer; an empty queue is not held
+	Held      // from now on the frame's whole queue, or with NotHeld no longer
 	Preempted // the fragment that was Sent last ends early, and another will be Sent
 	HeadRead  // by a switch that cuts through; it stands for Arrived
 	Stored    // after HeadRead, since the frame cannot cut through at this port

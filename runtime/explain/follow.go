@@ -42,8 +42,11 @@ func (t *tracker) see(step runtime.Step) {
 	if t.settled && t.journey.Outcome != Pending {
 		return
 	}
-	if step.Kind == runtime.Sent {
+	switch step.Kind {
+	case runtime.Sent:
 		t.occupy(step)
+	case runtime.Held, runtime.Preempted, runtime.Dropped:
+		t.shape(step)
 	}
 	if source, number := step.Frame.Origin(); source == t.journey.Source && number == t.journey.Number {
 		t.walk(step)
@@ -64,6 +67,13 @@ func (t *tracker) walk(step runtime.Step) {
 	switch step.Kind {
 	case runtime.Queued:
 		t.queue(w, step.Port)
+		w.lane, w.eligible = step.Queue, step.Until
+	case runtime.Preempted:
+		w.phase, w.lastBit = preempted, step.Until
+	case runtime.HeadRead:
+		w.readHead(step)
+	case runtime.Stored:
+		w.phase, w.hop.Port = stored, step.Port
 	case runtime.Sent:
 		w.phase, w.hop.Port, w.lastBit = onWire, step.Port, step.Until
 	case runtime.Arrived:
@@ -87,7 +97,7 @@ func (t *tracker) settle(w *walker, step runtime.Step) {
 		t.journey.Hops, t.journey.Took = w.hops(), step.At-t.journey.Created
 	case Pending:
 		step.Node, step.Port = w.hop.Node, w.hop.Port
-		step.Reason = [...]string{inNode: "being processed", inQueue: "waiting", onWire: "on the wire"}[w.phase]
+		step.Reason = [...]string{inNode: "being processed", inQueue: "waiting", onWire: "on the wire", preempted: "preempted", stored: "arriving"}[w.phase]
 		t.stops.add(w, step)
 	}
 	t.finish()

@@ -18,7 +18,8 @@ type Journey struct {
 type Hop struct {
 	Node runtime.NodeID
 	Port runtime.PortID // by which it left, or None
-	// The parts. Wire runs from the first bit of the preamble to the last of the frame.
+	// The parts. Wire runs from the first bit of the preamble to the last of the frame,
+	// or to the last that a switch reads before it cuts through.
 	Processing, Waiting, Wire, Propagation runtime.Time
 	// Waits splits Waiting by cause.
 	Waits []Wait

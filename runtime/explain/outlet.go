@@ -8,9 +8,11 @@ import (
 
 // outlet is what keeps a port from sending.
 type outlet struct {
-	turn    int64 // counts the frames that have taken its wire
-	latest  occupant
-	waiting []*walker // and perhaps some that no longer are
+	turn      int64 // counts the frames that have taken its wire
+	latest    occupant
+	waiting   []*walker        // and perhaps some that no longer are
+	holds     [16]runtime.Hold // of each queue
+	preempted occupant         // until it resumes
 }
 
 // occupant is a frame that takes a wire.
@@ -19,6 +21,8 @@ type occupant struct {
 	machine  runtime.MachineID // that made it, if it has no source
 	free     runtime.Time      // when the gap after it ends
 	oncoming bool              // it comes from the other end of a half-duplex link
+	frame    *runtime.Frame
+	turn     int64 // in which its first fragment left
 }
 
 func (o occupant) cause(g *runtime.Graph) string {
@@ -50,7 +54,10 @@ func (t *tracker) occupy(step runtime.Step) {
 		t.advanceQueue(id, step.At)
 		port := &t.outlets[id]
 		port.turn++
-		port.latest = occupant{source, step.Frame.Sender(), max(step.Free, step.Until), id != step.Port}
+		port.latest = occupant{source, step.Frame.Sender(), max(step.Free, step.Until), id != step.Port, step.Frame, port.turn}
+		if port.preempted.frame == step.Frame {
+			port.latest.turn, port.preempted = port.preempted.turn, occupant{}
+		}
 	}
 	take(step.Port)
 	if t.graph.Links[step.Port.Link()].HalfDuplex {

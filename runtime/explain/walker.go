@@ -12,18 +12,22 @@ type phase uint8
 const (
 	inNode phase = iota
 	inQueue
-	onWire // until its last bit has left, and then in propagation
+	onWire    // until its last bit has left, and then in propagation
+	preempted // once the last bit of its fragment has left
+	stored    // by a switch that would have cut it through
 	ended
 )
 
 // walker keeps the account of one copy. Every moment since the frame's making is booked once, by advance.
 type walker struct {
-	hop     Hop
-	past    *pastHop
-	phase   phase
-	since   runtime.Time // up to which the account is made
-	lastBit runtime.Time // onWire: when that leaves
-	waited  int64        // the latest turn of its port that it has waited for
+	hop      Hop
+	past     *pastHop
+	phase    phase
+	since    runtime.Time // up to which the account is made
+	lastBit  runtime.Time // onWire: when that leaves
+	waited   int64        // the latest turn of its port that it has waited for
+	lane     uint8        // inQueue: which of its port's queues
+	eligible runtime.Time // inQueue: when its shaper lets it go
 }
 
 // pastHop is a list of finished hops, latest first. Copies share what they have in common.
@@ -47,11 +51,17 @@ func (t *tracker) advance(w *walker, now runtime.Time) {
 	case onWire:
 		w.hop.Wire += upTo(w.lastBit)
 		w.hop.Propagation += elapsed - upTo(w.lastBit)
+	case preempted:
+		w.hop.Wire += upTo(w.lastBit)
+		w.hop.wait("while preempted", elapsed-upTo(w.lastBit), 0)
+	case stored:
+		w.hop.wait("for its last bit, since it could not cut through", elapsed, 0)
 	case inQueue:
 		port := &t.outlets[w.hop.Port]
+		elapsed = w.bookHolds(port, now)
 		behind := upTo(port.latest.free)
 		if behind > 0 {
-			w.hop.wait(port.latest.cause(t.graph), behind, int(min(port.turn-w.waited, 1)))
+			w.hop.wait(port.latest.cause(t.graph), behind, int(max(min(port.latest.turn-w.waited, 1), 0)))
 			w.waited = port.turn
 		}
 		w.hop.wait(t.idleCause(w.hop.Port), elapsed-behind, 0)
