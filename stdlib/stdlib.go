@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/netrial/netrial/runtime"
+	"github.com/netrial/netrial/stdlib/tsn"
 )
 
 // Sources holds the .net files, which every program sees without an import.
@@ -16,5 +17,7 @@ var Sources embed.FS
 
 // Parts returns the Go behind the library's protocols, in the order in which it is installed.
 func Parts() []runtime.Part {
-	return slices.Concat[[]runtime.Part]()
+	return slices.Concat(
+		tsn.Parts,
+	)
 }

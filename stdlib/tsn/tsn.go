@@ -1,0 +1,180 @@
+// Package tsn puts the library's time-sensitive networking onto the ports of a graph.
+package tsn
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/netrial/netrial/runtime"
+)
+
+// Parts implements Gates, CreditShaper, Preemption, AsyncShaper, Arbitration and Policer.
+var Parts = []runtime.Part{
+	onPorts("Gates", installGates, checkGates),
+	onPorts("CreditShaper", installCreditShaper, nil),
+	onPorts("Preemption", installPreemption, nil),
+	onPorts("AsyncShaper", installAsyncShaper, checkAsyncShaper),
+	onPorts("Arbitration", installArbitration, checkArbitration),
+	{Protocols: []string{"Policer"}, Install: installPolicers},
+}
+
+// site is one use of a protocol at one egress port.
+type site struct {
+	runtime.Use
+	*runtime.Shaping
+	graph *runtime.Graph
+	port  *runtime.Port
+	link  *runtime.Link
+}
+
+// onPorts makes the part of a protocol that changes how ports send. Its check sees each source whose route leaves by the port.
+func onPorts(protocol string, install func(site), check func(site, runtime.SourceID)) runtime.Part {
+	siteOf := func(g *runtime.Graph, use runtime.Use, id runtime.PortID) site {
+		return site{use, g.Ports[id].Shape(), g, &g.Ports[id], &g.Links[id.Link()]}
+	}
+	return runtime.Part{
+		Protocols: []string{protocol},
+		Install: func(g *runtime.Graph, uses []runtime.Use) {
+			for _, use := range uses {
+				for _, id := range portsOf(g, use) {
+					install(siteOf(g, use, id))
+				}
+			}
+		},
+		Check: func(g *runtime.Graph, uses []runtime.Use) {
+			var sources [][]runtime.SourceID
+			if check != nil {
+				sources = sourcesByPort(g)
+			}
+			for _, use := range uses {
+				for _, id := range portsOf(g, use) {
+					at := siteOf(g, use, id)
+					at.checkWire()
+					if check == nil {
+						continue
+					}
+					for _, source := range sources[id] {
+						check(at, source)
+					}
+				}
+			}
+		},
+	}
+}
+
+func portsOf(g *runtime.Graph, use runtime.Use) []runtime.PortID {
+	switch {
+	case use.Source != runtime.None:
+		use.Refuse(use.Protocol+" goes on ports or nodes, not on a flow", "name a port, as in `on sw -> drive`")
+	case use.Port != runtime.None:
+		return []runtime.PortID{use.Port}
+	}
+	return g.Nodes[use.Node].Ports
+}
+
+func (at site) checkWire() {
+	switch {
+	case at.link.HalfDuplex:
+		at.Refuse(fmt.Sprintf("%s needs full duplex, and %s is half duplex", at.Protocol, at.link.Name), "use it on full-duplex ports only")
+	case at.port.Pausable:
+		at.Refuse(fmt.Sprintf("%s does not work with Pause, which is on %s", at.Protocol, at.link.Name), "keep the two on different links")
+	}
+}
+
+func (at site) refuseSecond(cure string) {
+	at.Refuse(fmt.Sprintf("%s is used twice on %s", at.Protocol, at.port.Name), cure)
+}
+
+// sourcesByPort returns the sources whose routes leave by each port.
+func sourcesByPort(g *runtime.Graph) [][]runtime.SourceID {
+	sources := make([][]runtime.SourceID, len(g.Ports))
+	seenBy := slices.Repeat([]runtime.SourceID{runtime.None}, len(g.Hops))
+	for i := range g.Sources {
+		source := runtime.SourceID(i)
+		for open := []runtime.HopID{g.Sources[i].Route}; len(open) > 0; open = open[1:] {
+			for id := open[0]; id != runtime.None && seenBy[id] != source; id = g.Hops[id].Also {
+				seenBy[id] = source
+				if hop := g.Hops[id]; hop.Out != runtime.None {
+					sources[hop.Out], open = append(sources[hop.Out], source), append(open, hop.Then)
+				}
+			}
+		}
+	}
+	return sources
+}
+
+// traffic returns the name, class and largest frame of a source at the port.
+func (at site) traffic(id runtime.SourceID) (flow string, class uint8, size runtime.Size) {
+	source := &at.graph.Sources[id]
+	return at.graph.Flows[source.Flow], at.port.Classes[source.Priority], source.MaxSize
+}
+
+// class reads the number of one of the port's classes.
+func (at site) class(setting runtime.Setting) uint8 {
+	class, queues := setting.Int(), int64(at.port.Queues)
+	if class < 0 || class >= queues {
+		setting.Refuse(fmt.Sprintf("%s has no class %d", at.port.Name, class), fmt.Sprintf("give 0 to %d, since it has %d queues", queues-1, queues))
+	}
+	return uint8(class)
+}
+
+// classes reads a list of classes as a set.
+func (at site) classes(list runtime.Setting) (set uint8) {
+	for _, item := range list.Items() {
+		set |= 1 << at.class(item)
+	}
+	return set
+}
+
+// streams reads a list of flows as their sources, in rising order. Nil stands for all.
+func streams(list runtime.Setting) []runtime.SourceID {
+	if list.IsNone() {
+		return nil
+	}
+	sources := []runtime.SourceID{}
+	for _, flow := range list.Items() {
+		sources = append(sources, flow.Sources()...)
+	}
+	slices.Sort(sources)
+	return sources
+}
+
+// positive reads a parameter or field that must be above zero.
+func positive[T ~int32 | ~int64](of runtime.Setting, name string, read func(runtime.Setting) T) T {
+	setting := of.Get(name)
+	value := read(setting)
+	if value <= 0 {
+		setting.Refuse(fmt.Sprintf("`%s` must be above zero", name), "give it a positive value")
+	}
+	return value
+}
+
+// together reports whether some parameters are set, and refuses a use that sets only some of them.
+func together(use runtime.Use, names ...string) bool {
+	set := slices.IndexFunc(names, func(name string) bool { return !use.Get(name).IsNone() })
+	unset := slices.IndexFunc(names, func(name string) bool { return use.Get(name).IsNone() })
+	if set >= 0 && unset >= 0 {
+		use.Get(names[set]).Refuse(fmt.Sprintf("`%s` needs `%s`", names[set], names[unset]), fmt.Sprintf("set `%s` too", names[unset]))
+	}
+	return set >= 0
+}
+
+// longestCycle keeps sums of cycles far from overflow.
+const longestCycle = 86400 * runtime.Second
+
+// entryEnds reads the lengths of a cycle's entries, and returns when each ends.
+func entryEnds(list runtime.Setting) (ends []runtime.Time) {
+	var cycle runtime.Time
+	for _, entry := range list.Items() {
+		length := positive(entry, "length", runtime.Setting.Time)
+		if length > longestCycle-cycle {
+			list.Refuse("the cycle is longer than a day", "shorten its entries")
+		}
+		cycle += length
+		ends = append(ends, cycle)
+	}
+	if cycle == 0 {
+		list.Refuse("a cycle needs at least one entry", "list what is open, and for how long")
+	}
+	return ends
+}
