@@ -48,7 +48,7 @@ func (s *sim) buildNodes() {
 	}
 }
 
-func (s *sim) nodeOf(p PortID) *node { return &s.nodes[s.graph.Ports[p].Node] }
+func (s *sim) nodeOf(p PortID) *node { return s.ports[p].node }
 
 // follow takes a frame's next hop at a plain node.
 func (s *sim) follow(f *Frame) {

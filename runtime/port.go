@@ -27,6 +27,7 @@ type port struct {
 	launched    int64
 	turn        uint8 // the class that round-robin serves
 	turnsLeft   int32
+	node        *node
 	state       PortState
 	changes     bool // a timed event changes the port or its link
 	cuts        int  // faults of this direction
@@ -80,6 +81,7 @@ func (s *sim) buildPorts() {
 	for i := range s.ports {
 		p := &s.ports[i]
 		p.id, p.spec, p.link, p.wakeAt = PortID(i), &s.graph.Ports[i], &s.links[i/2], None
+		p.node = &s.nodes[p.spec.Node]
 	}
 	for change := range s.graph.changes {
 		switch change.Kind {
@@ -107,7 +109,7 @@ func (s *sim) configure(p *port) {
 	if next := &s.nodes[s.graph.Ports[p.id.Peer()].Node]; next.plain {
 		p.fused = next.Processing.Fixed
 	}
-	flawless := link.isFlawless() && p.cuts == 0 && p.state != Disabled && !s.nodes[spec.Node].bridge.buffered
+	flawless := link.isFlawless() && p.cuts == 0 && p.state != Disabled && !p.node.bridge.buffered
 	steady := p.perByte != 0 && spec.Delay.Draw == nil && p.delay <= s.graph.Duration && !p.changes
 	if flawless && steady && !spec.Weighted && p.transmitter == nil && s.trace == nil {
 		p.shortcut = spec.MTU
