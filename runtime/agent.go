@@ -73,6 +73,7 @@ func (a *Agent) SetState(port PortID, state PortState) {
 	if p := &a.sim.ports[port]; p.wanted != state {
 		p.wanted, p.state = state, max(state, p.spec.State)
 		a.Log([...]string{Forwarding: "unblock", Learning: "learn", Blocking: "block", Disabled: "disable"}[state], p.spec.Name)
+		a.node.tellPortWatchers()
 	}
 }
 

@@ -210,6 +210,7 @@ func (s *sim) reconfigure(n *node) {
 	for _, id := range n.Ports {
 		s.configure(&s.ports[id])
 	}
+	n.tellPortWatchers()
 }
 
 // expire removes what was last seen at or before a time. It returns by how much the oldest of the rest is younger, up to a limit.

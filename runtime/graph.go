@@ -127,6 +127,8 @@ type Source struct {
 	Engineered bool
 	// Unrouted frames find their way by their destination address alone.
 	Unrouted bool
+	// Steered frames go only where [Agent.Steer] sends them. Their route is there for the protocol that does so.
+	Steered bool
 }
 
 // Timed is an event at a stated time, perhaps repeated.

@@ -13,6 +13,8 @@ func (s *sim) relay(n *node, f *Frame) {
 		return
 	}
 	switch {
+	case f.packet != nil && f.packet.source.Steered:
+		s.discard(f, atNode(n.id), noRoute)
 	case n.Learning:
 		s.relayByTable(n, f)
 	case f.packet != nil && f.packet.source.Route != None && f.Destination == f.packet.source.Destination:

@@ -65,6 +65,8 @@ type sim struct {
 	buffers cellPool
 	ledger  ledger
 
+	faultWatchers []func(Target, int)
+
 	cutsThrough bool // some switch does
 }
 

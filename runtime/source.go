@@ -177,7 +177,7 @@ func (s *sim) create(src *source) *Frame {
 	} else {
 		f.Size = sample(s, &src.Size)
 	}
-	if !src.host.Learning || src.Pinned {
+	if (!src.host.Learning || src.Pinned) && !src.Steered {
 		f.hop = src.Route
 	}
 	f.packet = s.newPacket(src, f.Size)

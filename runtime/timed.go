@@ -164,6 +164,9 @@ func (s *sim) impair(t Target, silent bool, change int) {
 			a.impair(change)
 		}
 	}
+	for _, watch := range s.faultWatchers {
+		watch(t, change)
+	}
 }
 
 func (s *sim) impairPort(p *port, silent bool, change int) {
@@ -253,6 +256,8 @@ func (s *sim) change(c *Change) {
 		link.Link = edited(link.Link, c.Link)
 		s.configure(&s.ports[2*c.Index])
 		s.configure(&s.ports[2*c.Index+1])
+		s.nodeOf(PortID(2 * c.Index)).tellPortWatchers()
+		s.nodeOf(PortID(2*c.Index + 1)).tellPortWatchers()
 		s.retime(&s.ports[2*c.Index])
 		s.retime(&s.ports[2*c.Index+1])
 	case PortTarget:

@@ -37,6 +37,14 @@ func (r *Rules) carries(vlan uint16) (member, tagged bool) {
 	return member, false
 }
 
+// Carries reports whether a switch sends the frames of a VLAN by a port, and whether a tag is on them then.
+func (g *Graph) Carries(port PortID, vlan uint16) (member, tagged bool) {
+	if !slices.ContainsFunc(g.Nodes[g.Ports[port].Node].Ports, func(p PortID) bool { return g.Ports[p].statesVLANs() }) {
+		return true, true
+	}
+	return g.Ports[port].carries(vlan)
+}
+
 func (r *Rules) sharesPortVLAN(other *Rules) bool {
 	return r.PortVLANs == 0 || other.PortVLANs == 0 || r.PortVLANs&other.PortVLANs != 0
 }
