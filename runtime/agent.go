@@ -23,6 +23,7 @@ type Agent struct {
 	timers   []*timer
 	metrics  []*Metric
 	changes  []*Change
+	claims   []uint32 // IPv4 addresses
 }
 
 // Now returns the simulated time.

@@ -129,6 +129,11 @@ type Source struct {
 	Unrouted bool
 	// Steered frames go only where [Agent.Steer] sends them. Their route is there for the protocol that does so.
 	Steered bool
+	// Anycast frames are for any one of the receivers. Each counts for the one that it reaches, or if none, for the last that had one.
+	Anycast bool
+	Headers *Headers // nil for none
+	// Bare says that Size gives the data alone, to which Headers and padding are added.
+	Bare bool
 }
 
 // Timed is an event at a stated time, perhaps repeated.

@@ -22,6 +22,7 @@ const (
 	relayStep   step = iota
 	sendStep         // to f.egress
 	receiveStep      // by f.agent
+	downStep         // from the layer f.agent, to f.egress
 )
 
 func (s *sim) buildNodes() {
@@ -161,6 +162,8 @@ func (s *sim) resume(f *Frame) {
 		s.send(&s.ports[f.egress], f)
 	case receiveStep:
 		s.agents[f.agent].receive(f)
+	case downStep:
+		s.agents[f.agent].Down(f, f.egress)
 	}
 }
 

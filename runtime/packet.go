@@ -78,6 +78,9 @@ func (s *sim) deliver(f *Frame, receiver int) {
 	src := p.source
 	pair := &src.pairs[receiver]
 	tally := &pair.spans[p.span]
+	if p.marks[receiver]&absent != 0 && src.Anycast && !p.handOver(receiver) {
+		tally.duplicates++
+	}
 	if s.trace != nil {
 		s.traceDelivery(f, receiver)
 	}

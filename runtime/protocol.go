@@ -100,7 +100,7 @@ func (a *Agent) impair(change int) {
 		a.renew()
 		return
 	}
-	a.running = false
+	a.running, a.claims = false, nil
 	a.starter.stop()
 	for _, t := range a.timers {
 		t.stop()

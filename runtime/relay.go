@@ -25,7 +25,7 @@ func (s *sim) relay(n *node, f *Frame) {
 		} else {
 			s.discard(f, atNode(n.id), noRoute)
 		}
-	case f.Destination == Broadcast && f.ingress != None && s.isDetour(n, f):
+	case (f.Destination == Broadcast || f.EtherType == ipv4EtherType) && f.ingress != None && s.isDetour(n, f):
 		s.discard(f, atNode(n.id), noRoute)
 	default:
 		s.flood(n, f, n.Ports)

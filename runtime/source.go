@@ -70,6 +70,9 @@ func (s *sim) buildSources() {
 		src := &s.sources[i]
 		*src = source{Source: spec, id: SourceID(i), host: &s.nodes[spec.Node], pairs: pairs[:len(spec.Receivers)]}
 		pairs = pairs[len(spec.Receivers):]
+		for r := 1; spec.Anycast && r < len(src.pairs); r++ {
+			src.pairs[r].absent = true
+		}
 		if len(spec.Receivers) > 8 {
 			src.byNode = make(map[NodeID]int, len(spec.Receivers))
 			for r, n := range spec.Receivers {
@@ -172,10 +175,14 @@ func (s *sim) create(src *source) *Frame {
 	f := s.newFrame(src.Node)
 	f.Destination, f.Source, f.EtherType = src.Destination, src.Node.Address(), dataEtherType
 	f.Priority, f.Tagged, f.VLAN = src.Priority, src.Tagged, src.VLAN
+	bare := false
 	if trace := src.Pattern.Trace; src.ticks < int64(len(trace)) && trace[src.ticks].Size != 0 {
 		f.Size = trace[src.ticks].Size
 	} else {
-		f.Size = sample(s, &src.Size)
+		f.Size, bare = sample(s, &src.Size), src.Bare
+	}
+	if src.Headers != nil {
+		src.addHeaders(f, bare)
 	}
 	if (!src.host.Learning || src.Pinned) && !src.Steered {
 		f.hop = src.Route
