@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/netrial/netrial/runtime"
+	"github.com/netrial/netrial/stdlib/spanning"
 	"github.com/netrial/netrial/stdlib/tsn"
 )
 
@@ -19,5 +20,6 @@ var Sources embed.FS
 func Parts() []runtime.Part {
 	return slices.Concat(
 		tsn.Parts,
+		spanning.Parts,
 	)
 }
