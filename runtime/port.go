@@ -110,7 +110,7 @@ func (s *sim) configure(p *port) {
 		p.fused = next.Processing.Fixed
 	}
 	flawless := link.isFlawless() && p.cuts == 0 && p.state != Disabled && !p.node.bridge.buffered
-	steady := p.perByte != 0 && spec.Delay.Draw == nil && p.delay <= s.graph.Duration && !p.changes
+	steady := p.perByte != 0 && spec.Delay.Draw == nil && p.delay <= 3600*Second && !p.changes
 	if flawless && steady && !spec.Weighted && p.transmitter == nil && s.trace == nil {
 		p.shortcut = spec.MTU
 	}

@@ -1,7 +1,11 @@
 // Package report renders the results of experiments for people and for programs.
 package report
 
-import "github.com/netrial/netrial/runtime"
+import (
+	"slices"
+
+	"github.com/netrial/netrial/runtime"
+)
 
 // Document is everything that one command has to show.
 type Document struct {
@@ -88,4 +92,27 @@ type Link struct {
 	A, B  int
 	Rate  runtime.Rate
 	Fails bool // a timed event fails it
+}
+
+// TopologyOf returns the nodes and links of a graph.
+func TopologyOf(g *runtime.Graph) Topology {
+	var t Topology
+	for _, n := range g.Nodes {
+		t.Nodes = append(t.Nodes, Node{n.Name, n.Type, n.Forwards})
+	}
+	for i, l := range g.Links {
+		t.Links = append(t.Links, Link{A: int(g.Ports[2*i].Node), B: int(g.Ports[2*i+1].Node), Rate: l.Rate})
+	}
+	for _, timed := range g.Timed {
+		for _, action := range timed.Actions {
+			for _, target := range slices.Concat(action.Choices...) {
+				if action.Verb == runtime.Fail && target.Kind == runtime.LinkTarget {
+					t.Links[target.Index].Fails = true
+				} else if action.Verb == runtime.Fail && target.Kind == runtime.PortTarget {
+					t.Links[runtime.PortID(target.Index).Link()].Fails = true
+				}
+			}
+		}
+	}
+	return t
 }

@@ -1,0 +1,229 @@
+package compiler
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/netrial/netrial/compiler/internal/eval"
+	"github.com/netrial/netrial/compiler/internal/lower"
+	"github.com/netrial/netrial/compiler/internal/model"
+	"github.com/netrial/netrial/compiler/internal/query"
+	"github.com/netrial/netrial/lang"
+	"github.com/netrial/netrial/runtime"
+	"github.com/netrial/netrial/runtime/batch"
+	"github.com/netrial/netrial/runtime/report"
+)
+
+// Experiment is a checked experiment, ready to run. It serves one caller at a time.
+type Experiment struct {
+	Name string
+
+	program *Program
+	plan    *model.Plan
+	points  []point
+	reports []*lang.Report // nil for the default ones
+	expects []string       // the tables that expectations read
+	first   *network       // of the first run, kept from checking
+}
+
+// point is one combination of the sweeps' values, with the settings that the experiment has there.
+type point struct {
+	model.Point
+	seed       int64
+	repeat     int
+	confidence float64
+	random     bool // each replication builds another network
+}
+
+// network is a world and its graph.
+type network struct {
+	world *model.World
+	graph *runtime.Graph
+}
+
+// plan finds the points of an experiment and checks every one, so that no fault waits for hours of simulation.
+func (p *Program) plan(t *model.Type, commands []*lang.Set) *Experiment {
+	e := &Experiment{Name: t.Name.Text, program: p, plan: model.NewPlan(t, commands), reports: model.Statements[*lang.Report](t)}
+	points, faults := e.plan.Points()
+	if len(points) == 0 {
+		panic(faults)
+	}
+	e.points = make([]point, len(points))
+	for i := range points {
+		e.points[i].Point = points[i]
+	}
+	runs := 0
+	check := func(_ context.Context, i int) (*network, error) { return e.check(&e.points[i]), nil }
+	// The work cannot fail, and faults are raised from this goroutine.
+	_ = batch.InOrder(context.Background(), 0, slices.Values(indexes(len(points))), check, func(i int, n *network) error {
+		if len(n.world.Faults) > 0 {
+			panic(e.located(n.world.Faults, i, 1))
+		}
+		if runs += min(e.points[i].repeat, p.declared.Limits.Runs+1); runs > p.declared.Limits.Runs {
+			e.plan.TooManyRuns(n.world.Experiment.Where("repeat"))
+		}
+		if i == 0 {
+			e.first = n
+		}
+		p.warn(n.world.Warnings)
+		for _, s := range n.world.Expects {
+			if table := s.Statement.Table; table != nil && !slices.Contains(e.expects, table.Text) {
+				e.expects = append(e.expects, table.Text)
+			}
+		}
+		return nil
+	})
+	return e
+}
+
+func indexes(n int) []int {
+	list := make([]int, n)
+	for i := range list {
+		list[i] = i
+	}
+	return list
+}
+
+func (e *Experiment) build(at *point, replication int) *network {
+	w := e.plan.Build(at.Indexes, replication)
+	if len(w.Faults) == 0 {
+		w.CheckPoint(at.Point)
+	}
+	return &network{w, lower.Graph(w, e.program.options.Parts)}
+}
+
+func (e *Experiment) check(at *point) *network {
+	n := e.build(at, 1)
+	w := n.world
+	run := &query.Run{World: w, Tables: n.graph.Schemas(), Windows: n.graph.Windows, Number: 1}
+	// A table that a protocol adds is missing from an unfinished graph.
+	known := func(table *lang.Name) bool {
+		return table == nil || len(w.Faults) == 0 || len(w.Uses) == 0 || slices.ContainsFunc(run.Tables, func(t *runtime.Table) bool { return t.Name == table.Text })
+	}
+	for _, s := range w.Expects {
+		if known(s.Statement.Table) {
+			w.Guard(s.Statement.Span, func() { query.CheckExpect(run, s) })
+		}
+	}
+	for _, s := range e.reports {
+		if known(s.Table) {
+			w.Guard(s.Span, func() { query.NewReport(run, s) })
+		}
+	}
+	w.Guard(w.Experiment.At, func() {
+		at.seed, at.repeat = w.Seed(), int(eval.WantInt(w.Experiment.Get("repeat"), w.Experiment.At))
+		at.confidence, at.random = w.Experiment.Get("confidence").(eval.Number).Float(), w.Drew
+		e.precision(at).Check(run, at.repeat)
+	})
+	return n
+}
+
+func (e *Experiment) precision(at *point) *query.Precision {
+	return &query.Precision{Statements: model.Statements[*lang.Until](e.plan.Type), Confidence: at.confidence}
+}
+
+// located says at which run some faults were found, unless it is the first.
+func (e *Experiment) located(faults lang.Diagnostics, point, replication int) lang.Diagnostics {
+	if point > 0 || replication > 1 {
+		for _, fault := range faults {
+			fault.Message += " (at " + e.label(point, replication) + ")"
+		}
+	}
+	return faults
+}
+
+// label tells a run from the others of its experiment. Points count from 0 here, and from 1 for users.
+func (e *Experiment) label(point, replication int) string {
+	var parts []string
+	for i, s := range e.plan.Sweeps {
+		parts = append(parts, s.Name.Text+" = "+report.Describe(e.points[point].Labels[i]))
+	}
+	if e.points[point].repeat > 1 && replication > 0 {
+		parts = append(parts, fmt.Sprint("run ", replication))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// RunID names one run of an experiment. Both numbers count from 1.
+type RunID struct {
+	Point, Replication int
+}
+
+// Runs lists the experiment's runs in order. An until may end a point before its last.
+func (e *Experiment) Runs() (runs []RunID) {
+	for i, at := range e.points {
+		for replication := 1; replication <= at.repeat; replication++ {
+			runs = append(runs, RunID{i + 1, replication})
+		}
+	}
+	return runs
+}
+
+// Setup is all that [runtime.Run] needs for one run.
+type Setup struct {
+	Label   string // its sweep point and replication; empty if the experiment has one run
+	Graph   *runtime.Graph
+	Options runtime.Options
+}
+
+// Setup builds one run, for those who want to look at its graph or play it themselves.
+func (e *Experiment) Setup(id RunID) (*Setup, error) {
+	if err := e.exists(id); err != nil {
+		return nil, err
+	}
+	n, err := e.network(id)
+	if err != nil {
+		return nil, err
+	}
+	return e.setup(id, n), nil
+}
+
+func (e *Experiment) exists(id RunID) error {
+	if id.Point < 1 || id.Point > len(e.points) {
+		return fmt.Errorf("experiment %s has no point %d: its points are 1 to %d", e.Name, id.Point, len(e.points))
+	}
+	if repeat := e.points[id.Point-1].repeat; id.Replication < 1 || id.Replication > repeat {
+		return fmt.Errorf("experiment %s has no run %d: its runs are 1 to %d", e.Name, id.Replication, repeat)
+	}
+	return nil
+}
+
+func (e *Experiment) network(id RunID) (*network, error) {
+	at := &e.points[id.Point-1]
+	if id.Point == 1 && (id.Replication == 1 || !at.random) {
+		return e.first, nil
+	}
+	n := e.build(at, id.Replication)
+	return n, e.located(n.world.Faults, id.Point-1, id.Replication).Err()
+}
+
+func (e *Experiment) setup(id RunID, n *network) *Setup {
+	limits := e.program.options.Limits
+	return &Setup{e.label(id.Point-1, id.Replication), n.graph, runtime.Options{
+		Seed: e.points[id.Point-1].seed, Replication: id.Replication,
+		Limits: runtime.Limits{Frames: limits.Frames, Instant: limits.Instant, Events: limits.Events},
+	}}
+}
+
+// command returns the command line that repeats one run.
+func (e *Experiment) command(id RunID) string {
+	if e.program.path == "" {
+		return ""
+	}
+	words := []string{"netrial", "run", e.program.path, "-e", e.Name}
+	if strings.HasPrefix(e.program.path, "-") {
+		words[2] = "./" + e.program.path
+	}
+	for _, set := range e.program.options.Set {
+		words = append(words, "--set", set)
+	}
+	if len(e.points) > 1 {
+		words = append(words, "--point", fmt.Sprint(id.Point))
+	}
+	if e.points[id.Point-1].repeat > 1 {
+		words = append(words, "--run", fmt.Sprint(id.Replication))
+	}
+	return batch.ShellLine(words)
+}

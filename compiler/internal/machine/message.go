@@ -1,0 +1,272 @@
+package machine
+
+import (
+	"math"
+	"slices"
+
+	"github.com/netrial/netrial/compiler/internal/eval"
+	"github.com/netrial/netrial/compiler/internal/model"
+	"github.com/netrial/netrial/lang"
+	"github.com/netrial/netrial/runtime"
+)
+
+// layout is where the fields of a message lie in its payload. In a handler it is the value of msg.
+type layout struct {
+	*model.Object
+	number int32
+	fields []field
+	length int
+}
+
+type field struct {
+	*lang.Param
+	of            *model.Type
+	offset, bytes int
+}
+
+const longestPayload = 1500
+
+var fieldBytes = map[string]int{"u8": 1, "u16": 2, "u32": 4, "u64": 8, "mac": 6}
+
+func (c *Compiler) layout(t *model.Type) *layout {
+	if l := c.layouts[t]; l != nil {
+		return l
+	}
+	l := &layout{Object: c.world.Single(t), number: int32(slices.Index(c.messages, t))}
+	for _, of := range t.Lineage() {
+		if of.Over != nil {
+			eval.Fail(of.Over.Span, "give it an ethertype instead", "a message cannot go over %s", of.Over.Text)
+		}
+		for _, statement := range of.Body {
+			if s, ok := statement.(*lang.Param); ok && s.Kind == "field" {
+				l.add(s, of)
+			}
+		}
+	}
+	c.layouts[t] = l
+	return l
+}
+
+func (l *layout) add(s *lang.Param, of *model.Type) {
+	bytes, known := fieldBytes[s.Type.Name]
+	if s.Type.Name == "bytes" && s.Type.Length != nil {
+		v, _ := l.Eval(s.Type.Length, l.Scope(of))
+		bytes = int(eval.WantInt(v, s.Type.Length.Where()))
+	} else if !known || s.Type.Length != nil || s.Type.Optional {
+		eval.Fail(s.Type.Span, "the types of a field are u8, u16, u32, u64, mac and bytes[n]", "a field cannot be of type %s", model.TypeText(s.Type))
+	}
+	if bytes < 1 || bytes > longestPayload-l.length {
+		eval.Fail(s.Type.Span, "a field has at least 1 byte, and all of them at most 1500", "field %s of %d bytes does not fit the message", s.Name.Text, bytes)
+	}
+	if l.field(s.Name.Text) != nil {
+		eval.Fail(s.Name.Span, "rename one of them", "field %s is declared twice", s.Name.Text)
+	}
+	l.fields, l.length = append(l.fields, field{s, of, l.length, bytes}), l.length+bytes
+}
+
+func (l *layout) field(name string) *field {
+	if i := slices.IndexFunc(l.fields, func(f field) bool { return f.Name.Text == name }); i >= 0 {
+		return &l.fields[i]
+	}
+	return nil
+}
+
+func (l *layout) names(header ...string) []string {
+	for _, f := range l.fields {
+		header = append(header, f.Name.Text)
+	}
+	return header
+}
+
+func (l *layout) What() string { return "a message" }
+
+// Member reads the message that is being handled.
+func (l *layout) Member(name *lang.Name) eval.Value {
+	mac, size := eval.Shape{Kind: eval.MACKind}, eval.Shape{Kind: eval.NumberKind, Dim: eval.Size, Whole: true}
+	header := func(shape eval.Shape, read func(*runtime.Frame) int64) eval.Value {
+		return leaf(name.Text, shape, name.Span, func(env eval.Env) int64 { return read(env.State.Message) })
+	}
+	bigEndian := func(shape eval.Shape, offset, bytes int) eval.Value {
+		return header(shape, func(f *runtime.Frame) (n int64) {
+			for _, b := range f.Payload[offset : offset+bytes] {
+				n = n<<8 | int64(b)
+			}
+			return n
+		})
+	}
+	switch f := l.field(name.Text); {
+	case f == nil:
+	case f.Type.Name == "mac":
+		return bigEndian(mac, f.offset, f.bytes)
+	case f.Type.Name != "bytes":
+		return bigEndian(intShape, f.offset, f.bytes)
+	default:
+		list := eval.NewList()
+		for i := range f.bytes {
+			list.Items = append(list.Items, bigEndian(intShape, f.offset+i, 1))
+		}
+		return list
+	}
+	switch name.Text {
+	case "created":
+		return header(timeShape, func(f *runtime.Frame) int64 { return int64(f.Created) })
+	case "source":
+		return header(mac, func(f *runtime.Frame) int64 { return int64(f.Source) })
+	case "destination":
+		return header(mac, func(f *runtime.Frame) int64 { return int64(f.Destination) })
+	case "priority":
+		return header(intShape, func(f *runtime.Frame) int64 { return int64(f.Priority) })
+	case "vlan":
+		return header(intShape, func(f *runtime.Frame) int64 { return int64(f.VLAN) })
+	case "size":
+		return header(size, func(f *runtime.Frame) int64 { return 8 * int64(f.Size) })
+	}
+	known := l.names("created", "source", "destination", "priority", "vlan", "size")
+	eval.Fail(name.Span, eval.Suggest(name.Text, known, "it has"), "%s has no field %s", l.Type, name.Text)
+	return nil
+}
+
+func (b block) forward(s *lang.Send) step {
+	if b.message == nil {
+		eval.Fail(s.Span, "use send to make a new message", "forward passes on the message that is being handled, and here there is none")
+	}
+	return b.forPorts(s.Via, func(m *machine, p runtime.PortID) { m.Agent.Forward(m.Agent.Copy(m.Message), p) })
+}
+
+// writer fills in a piece of a frame.
+type writer func(eval.Env, *runtime.Frame)
+
+// given is a value for a field or for a part of the header.
+type given struct {
+	eval.Value
+	name string
+	at   lang.Span
+}
+
+var headerNames = []string{"destination", "source", "priority", "vlan"}
+
+func (b block) send(s *lang.Send) step {
+	l := b.layout(b.of.Program().WantType(s.Message.Text, "message", s.Message.Span))
+	braces := map[string]given{}
+	for _, statement := range s.Body {
+		assign := statement.(*lang.Assign)
+		name := plainName(assign.Target)
+		if known := l.names(headerNames...); !slices.Contains(known, name.Text) {
+			eval.Fail(name.Span, eval.Suggest(name.Text, known, "it has"), "%s has no field %s", l.Type, name.Text)
+		}
+		if _, twice := braces[name.Text]; twice {
+			eval.Fail(name.Span, "remove one of them", "%s is set twice", name.Text)
+		}
+		braces[name.Text] = given{b.eval(assign.Value), name.Text, assign.Value.Where()}
+	}
+	writers := b.header(l, braces, s)
+	for _, f := range l.fields {
+		value, set := braces[f.Name.Text]
+		if !set && f.Default != nil {
+			e := b.evaluator()
+			e.Scope = l.Scope(f.of)
+			value, set = given{e.Eval(f.Default), f.Name.Text, f.Default.Where()}, true
+		}
+		if set {
+			writers = append(writers, b.fieldWriters(f, value)...)
+		}
+	}
+	zeros := make([]byte, l.length)
+	return b.forPorts(s.Via, func(m *machine, p runtime.PortID) {
+		f := m.Agent.NewFrame()
+		f.Message, f.Payload = l.number, append(f.Payload, zeros...)
+		for _, write := range writers {
+			write(m.env, f)
+		}
+		f.Fit()
+		m.Agent.Send(f, p)
+	})
+}
+
+// header compiles what stands before the payload. A field hides the part of the header that has its name.
+func (b block) header(l *layout, braces map[string]given, s *lang.Send) (writers []writer) {
+	for _, name := range append([]string{"ethertype"}, headerNames...) {
+		value, set := braces[name]
+		if !set || l.field(name) != nil {
+			value = given{l.Get(name), name, l.Where(name)}
+		}
+		if value.Value == (eval.None{}) {
+			if name == "ethertype" || name == "destination" {
+				eval.Fail(s.Message.Span, "add "+name+" = ... to the message", "%s has no %s", l.Type, name)
+			}
+			continue
+		}
+		switch name {
+		case "ethertype":
+			n := b.whole(value, math.MaxUint16)
+			writers = append(writers, func(env eval.Env, f *runtime.Frame) { f.EtherType = uint16(n(env)) })
+		case "destination":
+			address := b.address(value)
+			writers = append(writers, func(env eval.Env, f *runtime.Frame) { f.Destination = runtime.MAC(address(env)) })
+		case "source":
+			address := b.address(value)
+			writers = append(writers, func(env eval.Env, f *runtime.Frame) { f.Source = runtime.MAC(address(env)) })
+		case "priority":
+			n := b.whole(value, 7)
+			writers = append(writers, func(env eval.Env, f *runtime.Frame) { f.Priority = uint8(n(env)) })
+		case "vlan":
+			n := b.whole(value, 4094)
+			writers = append(writers, func(env eval.Env, f *runtime.Frame) { f.Tagged, f.VLAN = true, uint16(n(env)) })
+		}
+	}
+	return writers
+}
+
+func (b block) fieldWriters(f field, value given) (writers []writer) {
+	write := func(offset, bytes int, number func(eval.Env) int64) {
+		writers = append(writers, func(env eval.Env, frame *runtime.Frame) {
+			for i, n := offset+bytes-1, number(env); i >= offset; i, n = i-1, n>>8 {
+				frame.Payload[i] = byte(n)
+			}
+		})
+	}
+	list, isList := value.Value.(*eval.List)
+	switch {
+	case f.Type.Name == "mac":
+		write(f.offset, f.bytes, b.address(value))
+	case f.Type.Name == "bytes" && isList:
+		if list.Len() > f.bytes {
+			eval.Fail(value.at, "shorten the list, or lengthen the field", "field %s holds %d bytes, not %d", value.name, f.bytes, list.Len())
+		}
+		for i := range list.Len() {
+			write(f.offset+i, 1, b.whole(given{list.At(i), value.name, value.at}, math.MaxUint8))
+		}
+	default:
+		write(f.offset, f.bytes, b.whole(value, math.MaxInt64>>max(63-8*f.bytes, 0)))
+	}
+	return writers
+}
+
+func (b block) conform(value given, t string) {
+	b.of.Conform(b.evaluator(), value.Value, &lang.Param{Name: &lang.Name{Text: value.name}, Type: &lang.Type{Name: t}}, value.at)
+}
+
+func (b block) address(value given) func(eval.Env) int64 {
+	b.conform(value, "mac")
+	return b.codes.Value(value.Value, value.at)
+}
+
+// whole compiles a number that must fit its place on the wire.
+func (b block) whole(value given, most int64) func(eval.Env) int64 {
+	const cure, format = "keep it in range, as with x % 256 for one byte", "%s must be from 0 to %d, but is %d"
+	b.conform(value, "int")
+	at, name, read := value.at, value.name, b.held(value.Value, intShape, value.at)
+	if !eval.IsTerm(value.Value) {
+		if n := read(eval.Env{}); n < 0 || n > most {
+			eval.Fail(at, cure, format, name, most, n)
+		}
+		return read
+	}
+	return func(env eval.Env) int64 {
+		n := read(env)
+		if n < 0 || n > most {
+			eval.Abort(at, cure, format, name, most, n)
+		}
+		return n
+	}
+}
