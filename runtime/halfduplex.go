@@ -237,14 +237,7 @@ func (h *halfDuplex) collide(at Time) {
 
 func (h *halfDuplex) random() *rand.Rand {
 	if h.backoff == nil {
-		s, p := h.sim, h.port
-		owner := "backoff of " + p.spec.Name
-		for _, other := range s.nodeOf(p.id).Ports {
-			if other < p.id && s.ports[other].spec.Name == p.spec.Name {
-				owner += "'" // parallel links
-			}
-		}
-		h.backoff = Random(s.options.Seed, s.options.Replication, owner)
+		h.backoff = Random(h.sim.options.Seed, h.sim.options.Replication, "backoff of "+h.port.spec.Name)
 	}
 	return h.backoff
 }

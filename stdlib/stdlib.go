@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/netrial/netrial/runtime"
+	"github.com/netrial/netrial/stdlib/ethernet"
 	"github.com/netrial/netrial/stdlib/spanning"
 	"github.com/netrial/netrial/stdlib/tsn"
 )
@@ -19,6 +20,7 @@ var Sources embed.FS
 // Parts returns the Go behind the library's protocols, in the order in which it is installed.
 func Parts() []runtime.Part {
 	return slices.Concat(
+		ethernet.Parts, // first, so that the others can refuse a port that has Pause
 		tsn.Parts,
 		spanning.Parts,
 	)

@@ -42,6 +42,10 @@ var nodeFields = []field[node]{
 	plain("ageing", setting.positiveTime, func(n *node) *runtime.Time { return &n.Ageing }),
 	plain("processing", setting.Times, func(n *node) *times { return &n.Processing }),
 	fixed(plain("cut_through", setting.Size, func(n *node) *runtime.Size { return &n.CutThrough })),
+	plain("buffer", buffer, func(n *node) *int64 { return &n.Buffer }),
+	plain("reserved", func(s setting) uint8 { return uint8(s.bits(0, 7)) }, func(n *node) *uint8 { return &n.Reserved }),
+	plain("processor", func(s setting) bool { return s.Text() == "shared" }, func(n *node) *bool { return &n.OneProcessor }),
+	plain("table_size", setting.limit, func(n *node) *int32 { return &n.TableSize }),
 }
 
 var portFields = []field[port]{
@@ -50,6 +54,14 @@ var portFields = []field[port]{
 	plain("scheduler", func(s setting) bool { return s.Text() == "wrr" }, func(p *port) *bool { return &p.Weighted }),
 	plain("weights", weights, func(p *port) *[8]int32 { return &p.Weights }),
 	plain("mtu", mtu, func(p *port) *runtime.Size { return &p.MTU }),
+	plain("state", func(s setting) runtime.PortState { return portStates[s.Text()] }, func(p *port) *runtime.PortState { return &p.State }),
+	plain("locked", addresses, func(p *port) *[]runtime.MAC { return &p.Locked }),
+	plain("pvid", pvid, func(p *port) *uint16 { return &p.PVID }),
+	plain("tagged_vlans", vlans, func(p *port) *[]uint16 { return &p.TaggedVLANs }),
+	plain("untagged_vlans", vlans, func(p *port) *[]uint16 { return &p.UntaggedVLANs }),
+	plain("port_vlans", portVLANs, func(p *port) *uint64 { return &p.PortVLANs }),
+	plain("priority_from", func(s setting) runtime.PrioritySource { return prioritySources[s.Text()] }, func(p *port) *runtime.PrioritySource { return &p.PriorityFrom }),
+	plain("default_priority", func(s setting) uint8 { return uint8(s.between(0, 7)) }, func(p *port) *uint8 { return &p.DefaultPriority }),
 }
 
 // linkFields lacks the delay, which each direction draws for itself.
@@ -61,6 +73,7 @@ var linkFields = []field[link]{
 	plain("ber", setting.chance, func(l *link) *float64 { return &l.BER }),
 	plain("drop_every", func(s setting) int64 { return s.between(0, math.MaxInt64) }, func(l *link) *int64 { return &l.DropEvery }),
 	fixed(plain("duplex", func(s setting) bool { return s.Text() == "half" }, func(l *link) *bool { return &l.HalfDuplex })),
+	plain("attempts", setting.limit, func(l *link) *int32 { return &l.Attempts }),
 }
 
 var sourceFields = []field[source]{

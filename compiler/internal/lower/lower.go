@@ -37,7 +37,7 @@ func Graph(w *model.World, parts []runtime.Part) *runtime.Graph {
 	l.flows()
 	l.timed()
 	checks := l.protocols(parts)
-	for _, step := range slices.Concat(l.afterUses, []func(){l.routes}, checks) {
+	for _, step := range slices.Concat(l.afterUses, []func(){l.routes, l.switching}, checks) {
 		if len(w.Faults) == 0 {
 			w.Guard(w.Experiment.At, step)
 		}
