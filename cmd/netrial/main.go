@@ -24,6 +24,8 @@ type commands struct {
 
 	Check checkCommand `cmd:"" help:"Look for faults in a file without running it."`
 
+	Explain explainCommand `cmd:"" help:"Show a flow's worst frame hop by hop, and where a lost one ended."`
+
 	Version kong.VersionFlag `help:"Print the version."`
 }
 

@@ -39,9 +39,16 @@ func (o *output) prepare() (compiler.RunOptions, error) {
 	return compiler.RunOptions{Tables: []string{o.Table}}, report.WriteTable(io.Discard, o.Format, &runtime.Table{})
 }
 
-func checkWritable(path string) error {
+func refuseSource(path string) error {
 	if filepath.Ext(path) == ".net" {
 		return fmt.Errorf("%s looks like a source file, which results must not replace\n      = choose another name", path)
+	}
+	return nil
+}
+
+func checkWritable(path string) error {
+	if err := refuseSource(path); err != nil {
+		return err
 	}
 	_, missing := os.Lstat(path)
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)

@@ -11,6 +11,7 @@ type runCommand struct {
 	input
 	output
 	pick
+	captureFlags
 	Jobs int `short:"j" placeholder:"N" help:"Runs at once; one a core unless given. The output does not depend on it."`
 }
 
@@ -25,6 +26,9 @@ func (c *runCommand) Run(ctx context.Context) error {
 	options.Jobs, options.Only = c.Jobs, compiler.RunID(c.pick)
 	experiments, err := c.experiments()
 	if err != nil {
+		return err
+	}
+	if err := c.capture(ctx, experiments, options.Only, c.Output); err != nil {
 		return err
 	}
 	var results []*compiler.Result

@@ -2,6 +2,8 @@
 package capture
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -22,8 +24,27 @@ type Filter struct {
 	From, Until runtime.Time
 }
 
-// Writer records what ports send. Each port is one interface of the file, and each frame bears the time of its first bit.
-type Writer struct {
+// Record plays a run as far as is needed, and writes what its ports send. Each port is one interface of the file, and each
+// frame bears the time of its first bit. If the run is aborted or interrupted, the file is sound and holds the frames up to then.
+func Record(ctx context.Context, out io.Writer, graph *runtime.Graph, options runtime.Options, filter Filter) error {
+	w, err := newWriter(out, graph, filter)
+	if err != nil {
+		return err
+	}
+	run, finish := context.WithCancel(ctx)
+	defer finish()
+	options.Trace = func(step runtime.Step) {
+		if w.Trace(step); w.err != nil || step.At-w.lateness >= w.until {
+			finish()
+		}
+	}
+	if _, err = runtime.Run(run, graph, options); errors.Is(err, context.Canceled) {
+		err = ctx.Err()
+	}
+	return cmp.Or(w.Flush(), err)
+}
+
+type writer struct {
 	graph       *runtime.Graph
 	from, until runtime.Time
 	file        *pcapgo.NgWriter
@@ -46,9 +67,8 @@ type record struct {
 // slack covers what a port sends beyond its MTU: preamble, tags and carrier extension.
 const slack = 1024
 
-// NewWriter starts a capture. Pass its Trace as [runtime.Options.Trace], and call Flush after the run.
-func NewWriter(out io.Writer, graph *runtime.Graph, filter Filter) (*Writer, error) {
-	w := &Writer{
+func newWriter(out io.Writer, graph *runtime.Graph, filter Filter) (*writer, error) {
+	w := &writer{
 		graph: graph, from: filter.From, until: filter.Until,
 		interfaces: make([]int, len(graph.Ports)), begun: map[*runtime.Frame]runtime.PortID{},
 	}
@@ -76,7 +96,7 @@ func NewWriter(out io.Writer, graph *runtime.Graph, filter Filter) (*Writer, err
 	return w, nil
 }
 
-func (w *Writer) addInterface(out io.Writer, port int) (err error) {
+func (w *writer) addInterface(out io.Writer, port int) (err error) {
 	description := pcapgo.NgInterface{Name: fitOption(w.graph.Ports[port].Name), LinkType: layers.LinkTypeEthernet}
 	if w.file != nil {
 		w.interfaces[port], err = w.file.AddInterface(description)
@@ -91,7 +111,7 @@ func (w *Writer) addInterface(out io.Writer, port int) (err error) {
 func fitOption(text string) string { return fmt.Sprintf("%.16000s", text) }
 
 // Trace takes one step of the run.
-func (w *Writer) Trace(step runtime.Step) {
+func (w *writer) Trace(step runtime.Step) {
 	switch step.Kind {
 	case runtime.Made, runtime.Copied:
 		delete(w.begun, step.Frame)
@@ -107,7 +127,7 @@ func (w *Writer) Trace(step runtime.Step) {
 	}
 }
 
-func (w *Writer) hold(step runtime.Step) {
+func (w *writer) hold(step runtime.Step) {
 	r := record{at: step.At, port: step.Port, bytes: layOut(step.Frame)}
 	if source, number := step.Frame.Origin(); source != runtime.None {
 		flow := w.graph.Flows[w.graph.Sources[source].Flow]
@@ -120,7 +140,7 @@ func (w *Writer) hold(step runtime.Step) {
 	w.held = slices.Insert(w.held, i, r)
 }
 
-func (w *Writer) writeUpTo(at runtime.Time) {
+func (w *writer) writeUpTo(at runtime.Time) {
 	for ; w.err == nil && len(w.held) > 0 && w.held[0].at <= at; w.held = w.held[1:] {
 		r := &w.held[0]
 		w.err = w.file.WritePacketWithOptions(gopacket.CaptureInfo{
@@ -133,7 +153,7 @@ func (w *Writer) writeUpTo(at runtime.Time) {
 }
 
 // Flush writes what is buffered, and returns the first error of the whole capture.
-func (w *Writer) Flush() error {
+func (w *writer) Flush() error {
 	if w.writeUpTo(runtime.Never); w.err != nil {
 		return w.err
 	}

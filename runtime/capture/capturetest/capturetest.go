@@ -18,11 +18,7 @@ import (
 func Dissect(t testing.TB, graph *runtime.Graph, filter string, fields ...string) [][]string {
 	t.Helper()
 	var file bytes.Buffer
-	w, err := capture.NewWriter(&file, graph, capture.Filter{})
-	check(t, err)
-	_, err = runtime.Run(t.Context(), graph, runtime.Options{Seed: 1, Replication: 1, Trace: w.Trace})
-	check(t, err)
-	check(t, w.Flush())
+	check(t, capture.Record(t.Context(), &file, graph, runtime.Options{Seed: 1, Replication: 1}, capture.Filter{}))
 	path := filepath.Join(t.TempDir(), "run.pcapng")
 	check(t, os.WriteFile(path, file.Bytes(), 0o600))
 	return DissectFile(t, path, filter, fields...)

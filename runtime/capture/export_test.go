@@ -1,0 +1,4 @@
+package capture
+
+// NewWriter lets tests make up the steps of a run.
+var NewWriter = newWriter
