@@ -45,6 +45,7 @@ type Rules struct {
 
 	PriorityFrom    PrioritySource
 	DefaultPriority uint8
+	StatesPriority  bool // DefaultPriority was given, so it applies to untagged frames even under FromFrame
 }
 
 // bridge is the state of a switch's relay.
@@ -104,7 +105,7 @@ func (s *sim) configureBridge(n *node) {
 		p := &s.ports[id]
 		rules := &p.spec.Rules
 		b.readsTags = b.readsTags || rules.statesVLANs()
-		b.classifies = b.classifies || b.readsTags || rules.PortVLANs != 0 || rules.PriorityFrom != FromFrame
+		b.classifies = b.classifies || b.readsTags || rules.PortVLANs != 0 || rules.PriorityFrom != FromFrame || rules.StatesPriority
 		for _, address := range rules.Locked {
 			if b.locked == nil {
 				b.locked = map[MAC][]PortID{}

@@ -52,7 +52,7 @@ func (r *Rules) sharesPortVLAN(other *Rules) bool {
 // classify gives an arriving frame its priority and VLAN, and reports whether its port is a member of that.
 func (b *bridge) classify(in *Rules, f *Frame) bool {
 	switch from := in.PriorityFrom; {
-	case from == FromFrame:
+	case from == FromFrame && !in.StatesPriority:
 	case from == FromTOS && f.EtherType == ipv4EtherType && len(f.Payload) > 1:
 		f.Priority = f.Payload[1] >> 5
 	case from == FromPort || !f.Tagged:

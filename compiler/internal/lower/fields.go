@@ -61,7 +61,7 @@ var portFields = []field[port]{
 	plain("untagged_vlans", vlans, func(p *port) *[]uint16 { return &p.UntaggedVLANs }),
 	plain("port_vlans", portVLANs, func(p *port) *uint64 { return &p.PortVLANs }),
 	plain("priority_from", func(s setting) runtime.PrioritySource { return prioritySources[s.Text()] }, func(p *port) *runtime.PrioritySource { return &p.PriorityFrom }),
-	plain("default_priority", func(s setting) uint8 { return uint8(s.between(0, 7)) }, func(p *port) *uint8 { return &p.DefaultPriority }),
+	{params: []string{"default_priority"}, lower: defaultPriority},
 }
 
 // linkFields lacks the delay, which each direction draws for itself.

@@ -78,6 +78,14 @@ func portVLANs(s setting) uint64 {
 	return s.bits(1, 64)
 }
 
+func defaultPriority(object setting) func(*port) {
+	given, priority := object.get("default_priority"), int64(0)
+	if !given.IsNone() {
+		priority = given.between(0, 7)
+	}
+	return func(p *port) { p.StatesPriority, p.DefaultPriority = !given.IsNone(), uint8(priority) }
+}
+
 // misfit is a parameter whose value does not go with the rest of the network.
 type misfit struct{ param, message, cure string }
 
@@ -171,7 +179,7 @@ func portMisfit(g *runtime.Graph, p *port) *misfit {
 		need{"untagged_vlans", len(p.UntaggedVLANs) > 0, true},
 		need{"port_vlans", p.PortVLANs != 0, true},
 		need{"priority_from", p.PriorityFrom != runtime.FromFrame, false},
-		need{"default_priority", p.DefaultPriority != 0, false},
+		need{"default_priority", p.StatesPriority, false},
 	)
 }
 
