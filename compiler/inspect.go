@@ -109,16 +109,16 @@ func (e *Experiment) CaptureFilter(id RunID, ports, from, until string) (filter 
 	err = caught(func() {
 		body := n.world.Experiment
 		if ports != "" {
-			filter.Ports = selectPorts(body, parseFlag("--pcap-ports", ports))
+			filter.Ports = selectPorts(body, parseFlag("ports", "["+ports+"]"))
 		}
 		if from != "" {
-			x := parseFlag("--pcap-from", from)
+			x := parseFlag("from", from)
 			if filter.From = timeOf(body, x); filter.From >= n.graph.Duration {
 				eval.Fail(x.Where(), "give an earlier time", "the run ends at %v, before the capture begins", n.graph.Duration)
 			}
 		}
 		if until != "" {
-			x := parseFlag("--pcap-until", until)
+			x := parseFlag("until", until)
 			if filter.Until = timeOf(body, x); filter.Until <= filter.From {
 				eval.Fail(x.Where(), fmt.Sprint("give a time after ", filter.From), "the capture ends before it begins")
 			}
@@ -128,13 +128,10 @@ func (e *Experiment) CaptureFilter(id RunID, ports, from, until string) (filter 
 }
 
 func parseFlag(name, text string) lang.Expr {
-	source := &lang.Source{Name: name, Text: "let it = " + text}
+	source := &lang.Source{Name: "--pcap-" + name, Text: "let " + name + " = " + text}
 	file, err := lang.Parse(source, lang.Limits{})
-	if faults := (lang.Diagnostics{}); errors.As(err, &faults) {
-		panic(faults[0])
-	}
 	if err != nil || len(file.Body) != 1 {
-		eval.Fail(lang.Span{Source: source, End: len(source.Text)}, "write several things as a list, as in [a, b]", "this is not one value")
+		eval.Fail(lang.Span{Source: source, End: len(source.Text)}, "write it as in --pcap-ports 'sw -> drive, plc' --pcap-from 10ms", "cannot read %s", text)
 	}
 	return file.Body[0].(*lang.Bind).Value
 }

@@ -1,7 +1,6 @@
 package compiler
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -49,13 +48,10 @@ type finished struct {
 
 // Run runs the experiment. The error wraps a [*runtime.Abort] if a run could not go on.
 func (e *Experiment) Run(ctx context.Context, options RunOptions) (*Result, error) {
-	only := options.Only
-	if err := e.exists(RunID{cmp.Or(only.Point, 1), cmp.Or(only.Replication, 1)}); err != nil {
+	runs, err := e.Picked(options.Only)
+	if err != nil {
 		return nil, err
 	}
-	runs := slices.DeleteFunc(e.Runs(), func(id RunID) bool {
-		return only.Point != 0 && id.Point != only.Point || only.Replication != 0 && id.Replication != only.Replication
-	})
 	var c *collector
 	if err := caught(func() { c = e.newCollector(options) }); err != nil {
 		return nil, err
@@ -77,7 +73,7 @@ func (e *Experiment) Run(ctx context.Context, options RunOptions) (*Result, erro
 		return e.play(ctx, id, n, tables)
 	}
 	done := 0
-	err := batch.InOrder(ctx, options.Jobs, slices.Values(runs), play, func(id RunID, run *finished) error {
+	err = batch.InOrder(ctx, options.Jobs, slices.Values(runs), play, func(id RunID, run *finished) error {
 		shared := &points[id.Point-1]
 		var err error
 		if !shared.enough.Load() {
