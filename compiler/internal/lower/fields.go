@@ -41,11 +41,11 @@ var nodeFields = []field[node]{
 	fixed(plain("learning", setting.Bool, func(n *node) *bool { return &n.Learning })),
 	plain("ageing", setting.positiveTime, func(n *node) *runtime.Time { return &n.Ageing }),
 	plain("processing", setting.Times, func(n *node) *times { return &n.Processing }),
-	fixed(plain("cut_through", setting.Size, func(n *node) *runtime.Size { return &n.CutThrough })),
 	plain("buffer", buffer, func(n *node) *int64 { return &n.Buffer }),
 	plain("reserved", func(s setting) uint8 { return uint8(s.bits(0, 7)) }, func(n *node) *uint8 { return &n.Reserved }),
 	plain("processor", func(s setting) bool { return s.Text() == "shared" }, func(n *node) *bool { return &n.OneProcessor }),
 	plain("table_size", setting.limit, func(n *node) *int32 { return &n.TableSize }),
+	plain("cut_through", cutThrough, func(n *node) *runtime.Size { return &n.CutThrough }),
 }
 
 var portFields = []field[port]{
@@ -139,6 +139,11 @@ const (
 
 func mtu(s setting) runtime.Size {
 	s.require(s.Size() >= runtime.MinFrame && s.Size() <= largestMTU, "from 64B to 65535B")
+	return s.Size()
+}
+
+func cutThrough(s setting) runtime.Size {
+	s.require(s.Size() == 0 || s.Size() >= 14, "0B, or at least the 14B of preamble and destination address")
 	return s.Size()
 }
 
