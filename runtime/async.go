@@ -10,7 +10,7 @@ type bucket struct {
 
 // readyAt returns from when on the bucket holds a number of bytes.
 func (b *bucket) readyAt(rate Rate, depth, bytes Size) Time {
-	return (b.fullAt - rate.TimeFor(depth)).after(rate.TimeFor(bytes))
+	return b.fullAt.after(rate.TimeFor(bytes)) - rate.TimeFor(depth)
 }
 
 func (b *bucket) take(rate Rate, bytes Size, at Time) {
