@@ -75,7 +75,9 @@ func (s *sim) flood(n *node, f *Frame, ports []PortID) {
 		switch p := &s.ports[out]; {
 		case out == f.ingress:
 		case p.state != Forwarding:
-			obstacle, reason = place(out), p.state.reason()
+			if reason != linkDown { // a cut cable explains more than a blocked port
+				obstacle, reason = place(out), p.state.reason()
+			}
 		case p.link.noSignal && len(n.lower) == 0:
 			obstacle, reason = place(out), linkDown
 		default:

@@ -18,11 +18,18 @@ import (
 	"github.com/netrial/netrial/runtime"
 )
 
-// commands is the command line. Each command has a file of its own.
+// commands is the command line.
 type commands struct {
 	Run runCommand `cmd:"" help:"Run a file's experiments, and print their reports and verdicts."`
 
 	Check checkCommand `cmd:"" help:"Look for faults in a file without running it."`
+	Graph graphCommand `cmd:"" help:"Print the topology or the event graph."`
+	Fmt   fmtCommand   `cmd:"" help:"Give files their canonical spacing."`
+
+	Doc     docCommand     `cmd:"" help:"Show a library type's parameters or source."`
+	Example exampleCommand `cmd:"" help:"Print a bundled example, or list them."`
+	Gen     genCommand     `cmd:"" help:"Print a runnable file for a family of topologies."`
+	Import  importCommand  `cmd:"" help:"Turn CSV, GraphML, node-link JSON or NED into .net text."`
 
 	Explain explainCommand `cmd:"" help:"Show a flow's worst frame hop by hop, and where a lost one ended."`
 

@@ -293,6 +293,10 @@ func (e Evaluator) contains(container, item Value, at lang.Span) Value {
 	switch c := container.(type) {
 	case *Record:
 		return Bool(c.Get(NameOf(item, at)) != nil)
+	case Resolver:
+		if name, ok := item.(String); ok {
+			return Bool(slices.Contains(c.Names(), string(name)))
+		}
 	case *List:
 		if c.span > 0 {
 			within := Apply("and", at, Apply(">=", at, item, c.At(0)), Apply("<=", at, item, c.At(c.Len()-1)))

@@ -8,11 +8,12 @@ import (
 	"strings"
 
 	"github.com/netrial/netrial/lang"
+	"github.com/netrial/netrial/runtime"
 )
 
 // arities gives the number of arguments of each function that is no distribution; 0 stands for one or more.
 var arities = map[string]int{
-	"min": 0, "max": 0, "sum": 0, "choice": 0, "abs": 1, "floor": 1, "ceil": 1, "round": 1, "sqrt": 1, "int": 1, "div": 2,
+	"min": 0, "max": 0, "sum": 0, "choice": 0, "hash": 0, "abs": 1, "floor": 1, "ceil": 1, "round": 1, "sqrt": 1, "int": 1, "div": 2,
 	"len": 1, "string": 1, "keys": 1, "combinations": 2, "csv": 1, "json": 1, "mac": 1, "once": 1,
 }
 
@@ -65,6 +66,8 @@ func (e Evaluator) call(call *lang.Call) Value {
 		return e.choice(args, at)
 	case "min", "max", "sum":
 		return e.reduce(name, e.Flatten(NewList(args...), at), at)
+	case "hash":
+		return hash(args, at)
 	case "len":
 		return e.length(first, at)
 	case "string":
@@ -152,6 +155,15 @@ func (e Evaluator) combinations(items []Value, k int64, at lang.Span) Value {
 	}
 	extend(nil, items)
 	return result
+}
+
+// hash gives a whole number that looks random, but depends on the arguments alone.
+func hash(args []Value, at lang.Span) Value {
+	var key []string
+	for _, arg := range args {
+		key = append(key, NameOf(arg, at))
+	}
+	return Int(int64(runtime.Random(0, 0, strings.Join(key, "\x00")).Int32()))
 }
 
 func parseMAC(text string, at lang.Span) MAC {
