@@ -24,7 +24,11 @@ func installGates(at site) {
 func checkGates(at site, source runtime.SourceID) {
 	flow, class, size := at.traffic(source)
 	message := fmt.Sprintf("frames of %s can never pass the gates of %s: ", flow, at.port.Name)
-	switch longest, needed := at.LongestWindow(class), at.link.Rate.TimeFor(preamble+size); {
+	longest := at.LongestWindow(class)
+	if longest >= at.link.Rate.TimeFor(preamble+size) {
+		return
+	}
+	switch needed := at.topRate().TimeFor(preamble + size); {
 	case longest == 0:
 		at.Get("entries").Refuse(message+fmt.Sprintf("no entry opens class %d", class), "add the class to an entry's `open`, or change the flow's priority")
 	case longest < needed:
@@ -32,6 +36,22 @@ func checkGates(at site, source runtime.SourceID) {
 			message+fmt.Sprintf("%d B take %v, and class %d is open for at most %v", size, needed, class, longest),
 			"lengthen a window, or make the frames smaller")
 	}
+}
+
+// topRate returns the highest rate that the link has at any time.
+func (at site) topRate() runtime.Rate {
+	link, top := *at.link, at.link.Rate
+	for _, timed := range at.graph.Timed {
+		for _, action := range timed.Actions {
+			for _, change := range action.Changes {
+				if change.Kind == runtime.LinkTarget && &at.graph.Links[change.Index] == at.link {
+					change.Link(&link)
+					top = max(top, link.Rate)
+				}
+			}
+		}
+	}
+	return top
 }
 
 func installCreditShaper(at site) {
@@ -63,17 +83,15 @@ func readAsyncShaper(at site) runtime.AsyncShaper {
 		Sources: streams(at.Get("streams")), Classes: 0xFF, Overhead: at.Get("overhead").Size(), MaxResidence: runtime.Never,
 		Rate: positive(at.Setting, "rate", runtime.Setting.Rate), Burst: positive(at.Setting, "burst", runtime.Setting.Size),
 	}
-	if shaper.Overhead < 0 || shaper.Overhead > shaper.Burst-runtime.MinFrame {
-		at.Get("burst").Refuse("`burst` must hold a frame and its `overhead`, which may not be negative", "raise `burst`, or correct `overhead`")
+	if shaper.Overhead > shaper.Burst-runtime.MinFrame {
+		at.Get("burst").Refuse("`burst` does not hold the least frame and its `overhead`", "raise `burst`, or lower `overhead`")
 	}
 	checkFillTime(at.Get("burst"), shaper.Rate, shaper.Burst)
 	if class := at.Get("class"); !class.IsNone() {
 		shaper.Classes = 1 << at.class(class)
 	}
 	if limit := at.Get("max_residence"); !limit.IsNone() {
-		if shaper.MaxResidence = limit.Time(); shaper.MaxResidence < 0 {
-			limit.Refuse("`max_residence` is negative", "give 0s or more")
-		}
+		shaper.MaxResidence = limit.Time()
 	}
 	return shaper
 }

@@ -21,13 +21,32 @@ type policy struct {
 	burst  runtime.Size
 }
 
-func installPolicers(g *runtime.Graph, uses []runtime.Use) {
+func installPolicers(_ *runtime.Graph, uses []runtime.Use) {
 	for _, use := range uses {
-		portsOf(g, use)
+		checkUse(use)
 		rules := readPolicy(use)
 		use.Run(use.Node, runtime.Control, func(a *runtime.Agent) runtime.Protocol {
 			return &policer{policy: rules, agent: a, streams: map[streamKey]*stream{}}
 		})
+	}
+}
+
+// checkPolicers warns of a policer that seems to be at the wrong end of its link.
+func checkPolicers(g *runtime.Graph, uses []runtime.Use) {
+	sources, policed := sourcesByPort(g), map[runtime.PortID]bool{}
+	for _, use := range uses {
+		for _, port := range portsOf(g, use) {
+			policed[port] = true
+		}
+	}
+	for _, use := range uses {
+		if use.Port == runtime.None || policed[use.Port.Peer()] {
+			continue
+		}
+		if names := readPolicy(use).names; slices.ContainsFunc(sources[use.Port], names) && !slices.ContainsFunc(sources[use.Port.Peer()], names) {
+			g.Warnings = append(g.Warnings, fmt.Sprintf("the Policer on %s checks what comes in, but its flows only leave by that port; use it on %s",
+				g.Ports[use.Port].Name, g.Ports[use.Port.Peer()].Name))
+		}
 	}
 }
 
@@ -64,6 +83,11 @@ func frameOrMore(use runtime.Use, name string) runtime.Size {
 		use.Get(name).Refuse(fmt.Sprintf("`%s` is below the size of any frame", name), "give 64B or more")
 	}
 	return size
+}
+
+func (p *policy) names(source runtime.SourceID) bool {
+	_, named := slices.BinarySearch(p.sources, source)
+	return named || p.sources == nil
 }
 
 func (p *policy) isOpen(now runtime.Time) bool {
@@ -131,7 +155,7 @@ func (p *policer) stream(key streamKey) *stream {
 	if known {
 		return st
 	}
-	if _, named := slices.BinarySearch(p.sources, key.source); named || p.sources == nil {
+	if p.names(key.source) {
 		st = &stream{}
 		g := p.agent.Graph()
 		for v, name := range counterNames {

@@ -15,7 +15,7 @@ var Parts = []runtime.Part{
 	onPorts("Preemption", installPreemption, nil),
 	onPorts("AsyncShaper", installAsyncShaper, checkAsyncShaper),
 	onPorts("Arbitration", installArbitration, checkArbitration),
-	{Protocols: []string{"Policer"}, Install: installPolicers},
+	{Protocols: []string{"Policer"}, Install: installPolicers, Check: checkPolicers},
 }
 
 // site is one use of a protocol at one egress port.
@@ -36,6 +36,7 @@ func onPorts(protocol string, install func(site), check func(site, runtime.Sourc
 		Protocols: []string{protocol},
 		Install: func(g *runtime.Graph, uses []runtime.Use) {
 			for _, use := range uses {
+				checkUse(use)
 				for _, id := range portsOf(g, use) {
 					install(siteOf(g, use, id))
 				}
@@ -62,11 +63,18 @@ func onPorts(protocol string, install func(site), check func(site, runtime.Sourc
 	}
 }
 
-func portsOf(g *runtime.Graph, use runtime.Use) []runtime.PortID {
-	switch {
-	case use.Source != runtime.None:
+// checkUse refuses what makes no sense for any of these protocols.
+func checkUse(use runtime.Use) {
+	if use.Source != runtime.None {
 		use.Refuse(use.Protocol+" goes on ports or nodes, not on a flow", "name a port, as in `on sw -> drive`")
-	case use.Port != runtime.None:
+	}
+	if latency := use.Get("latency").Times(); latency.Fixed != 0 || latency.Draw != nil {
+		use.Get("latency").Refuse(use.Protocol+" handles no messages, so `latency` would do nothing", "set the node's `processing` instead")
+	}
+}
+
+func portsOf(g *runtime.Graph, use runtime.Use) []runtime.PortID {
+	if use.Port != runtime.None {
 		return []runtime.PortID{use.Port}
 	}
 	return g.Nodes[use.Node].Ports
