@@ -8,6 +8,7 @@ import (
 
 	"github.com/netrial/netrial/runtime"
 	"github.com/netrial/netrial/stdlib/ethernet"
+	"github.com/netrial/netrial/stdlib/msrp"
 	"github.com/netrial/netrial/stdlib/spanning"
 	"github.com/netrial/netrial/stdlib/tsn"
 )
@@ -23,5 +24,6 @@ func Parts() []runtime.Part {
 		ethernet.Parts, // first, so that the others can refuse a port that has Pause
 		tsn.Parts,
 		spanning.Parts,
+		msrp.Parts,
 	)
 }
