@@ -106,6 +106,12 @@ func rebuilt(x lang.Expr, f func(lang.Expr) lang.Expr) lang.Expr {
 		return &lang.Binary{Span: x.Span, Op: x.Op, X: f(x.X), Y: f(x.Y)}
 	case *lang.Conditional:
 		return &lang.Conditional{Span: x.Span, If: f(x.If), Then: f(x.Then), Else: f(x.Else)}
+	case *lang.List:
+		list := &lang.List{Span: x.Span}
+		for _, item := range x.Items {
+			list.Items = append(list.Items, f(item))
+		}
+		return list
 	case *lang.Call:
 		call := &lang.Call{Span: x.Span, Func: x.Func}
 		for _, arg := range x.Args {
@@ -114,6 +120,13 @@ func rebuilt(x lang.Expr, f func(lang.Expr) lang.Expr) lang.Expr {
 		return call
 	}
 	return nil
+}
+
+// isList reports whether an expression is written as a list, which no cell can hold.
+func isList(x lang.Expr) bool {
+	span, _ := x.(*lang.Binary)
+	_, brackets := x.(*lang.List)
+	return brackets || span != nil && span.Op == ".."
 }
 
 func hasAggregate(x lang.Expr) (found bool) {
@@ -145,7 +158,7 @@ func (g *grouped) split(x lang.Expr, in *inputs) lang.Expr {
 		for _, arg := range call.Args {
 			p.args = append(p.args, in.add(arg))
 		}
-	case hasAggregate(x):
+	case hasAggregate(x) || g.aggregates && isList(x):
 		return rebuilt(x, func(operand lang.Expr) lang.Expr { return g.split(operand, in) })
 	default:
 		switch x.(type) {
