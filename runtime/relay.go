@@ -78,8 +78,10 @@ func (s *sim) flood(n *node, f *Frame, ports []PortID) {
 			if reason != linkDown { // a cut cable explains more than a blocked port
 				obstacle, reason = place(out), p.state.reason()
 			}
+			s.traceWithheld(f, out, p.state.reason())
 		case p.link.noSignal && len(n.lower) == 0:
 			obstacle, reason = place(out), linkDown
+			s.traceWithheld(f, out, linkDown)
 		default:
 			if last != None {
 				s.leave(n, s.copyFrame(f), last)
@@ -93,9 +95,6 @@ func (s *sim) flood(n *node, f *Frame, ports []PortID) {
 	if last == None {
 		s.discard(f, obstacle, reason)
 		return
-	}
-	if reason != noRoute && s.trace != nil {
-		s.traceAt(Withheld, f, obstacle, reason)
 	}
 	s.leave(n, f, last)
 }

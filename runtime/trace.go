@@ -29,7 +29,7 @@ const (
 	Delivered          // to a receiver of its flow
 	Dropped
 	Discarded // as a copy that nobody needs
-	Withheld  // from a port that a flood cannot use; the frame goes on by others
+	Withheld  // from a port that a flood cannot use
 	Lost      // to the receiver Node, since this copy was the last
 	Pending   // for the receiver Node: the copy is under way as the run ends
 	Held      // from now on the frame's whole queue, or with NotHeld no longer
@@ -44,6 +44,12 @@ func (s *sim) traceAt(kind StepKind, f *Frame, at place, reason string) {
 		step.Port, step.Node = PortID(at), s.ports[at].spec.Node
 	}
 	s.trace(step)
+}
+
+func (s *sim) traceWithheld(f *Frame, from PortID, reason string) {
+	if s.trace != nil {
+		s.traceAt(Withheld, f, place(from), reason)
+	}
 }
 
 func (s *sim) traceDelivery(f *Frame, receiver int) {

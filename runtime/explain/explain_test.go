@@ -29,7 +29,7 @@ func find(t *testing.T, run explain.Run, flow string) *explain.Findings {
 func tells(t *testing.T, statements string, lines ...string) string {
 	t.Helper()
 	var out strings.Builder
-	run := runOf(t, "network N {}\nexperiment E on N {\nduration = 10ms\n"+statements+"\n}")
+	run := runOf(t, "protocol Blocker { on start { block(west) } }\nnetwork N {}\nexperiment E on N {\nduration = 10ms\n"+statements+"\n}")
 	if err := explain.Write(t.Context(), &out, "f", find(t, run, "f")); err != nil {
 		t.Fatal(err)
 	}
@@ -106,11 +106,30 @@ func TestMulticastLossIsOnTheReceiversBranch(t *testing.T) {
 }
 
 func TestFloodThatPassesADeadPort(t *testing.T) {
-	tells(t, star+`
-		set sw.learning = true
-		flow f: Periodic from a to c { size = 117B; every = 1s; start = 1ms }
-		at 0s fail sw <--> c`,
-		"Lost at sw -> c after 14us: link down")
+	for _, to := range []string{"b", "c"} {
+		tells(t, star+`
+			node d: Host
+			d <--> Eth100M <--> sw
+			set sw.learning = true
+			flow f: Periodic from a to `+to+` { size = 117B; every = 1s; start = 1ms }
+			at 0s fail [sw <--> b, sw <--> c]`,
+			"Lost at sw -> "+to+" after 14us: link down")
+	}
+}
+
+func TestCutCableExplainsMoreThanABlockedPort(t *testing.T) {
+	text := tells(t, `
+		node sw[3]: RingSwitch
+		node a: Host
+		a <--> Eth100M <--> sw[0]
+		for i in 0..2 { sw[i].east <--> Eth100M <--> sw[(i + 1) % 3].west }
+		use Blocker on sw[0]
+		flow f: Periodic from a to sw[1] { size = 117B; every = 1s; start = 1ms }
+		at 0s fail sw[0] <--> sw[1]`,
+		"Lost at sw[0] -> sw[1] after 10us: link down", "Another copy stopped at sw[0] -> sw[2] after 10us: blocked")
+	if strings.Count(text, "link down") != 1 {
+		t.Errorf("the cut is named twice:\n%s", text)
+	}
 }
 
 func TestPendingFrameOlderThanTheWorst(t *testing.T) {

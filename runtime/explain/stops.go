@@ -80,6 +80,9 @@ func (s *stops) add(w *walker, step runtime.Step) {
 		return
 	}
 	end := stop{Ending: Ending{step.Node, step.Port, step.At, step.Reason}, walker: w.clone(), blame: blameFor(step), astray: 1}
+	if slices.ContainsFunc(s.best, func(known stop) bool { return known.Ending == end.Ending }) {
+		return // a flood with no way out is discarded where it was withheld
+	}
 	end.length = w.past.length() + s.distances[step.Node]
 	latest := step.Port
 	if step.Port != runtime.None {
