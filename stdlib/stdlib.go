@@ -8,6 +8,7 @@ import (
 
 	"github.com/netrial/netrial/runtime"
 	"github.com/netrial/netrial/stdlib/ethernet"
+	"github.com/netrial/netrial/stdlib/frer"
 	"github.com/netrial/netrial/stdlib/msrp"
 	"github.com/netrial/netrial/stdlib/spanning"
 	"github.com/netrial/netrial/stdlib/tsn"
@@ -25,5 +26,6 @@ func Parts() []runtime.Part {
 		tsn.Parts,
 		spanning.Parts,
 		msrp.Parts,
+		frer.Parts,
 	)
 }

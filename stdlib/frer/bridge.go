@@ -12,6 +12,15 @@ func newBridge(a *runtime.Agent, s *service) *bridge {
 	return &bridge{newLayer(a, s), map[*fork]*merge{}}
 }
 
+func (b *bridge) Concerns(f *runtime.Frame) bool {
+	st := b.streamOf(f)
+	if st == nil {
+		return false
+	}
+	e, _ := b.entryOf(f)
+	return len(e.forks) > 0 || st.proxies[b.Node()]
+}
+
 func (b *bridge) Start() {
 	for _, st := range b.bridges[b.Node()] {
 		if st.source.Node != b.Node() {

@@ -15,13 +15,14 @@ import (
 // Parts implements FRER and FRERController.
 var Parts = []runtime.Part{{Protocols: []string{"FRER", "FRERController"}, Install: install}}
 
-// service is the streams of one use. They share one machine of each kind on a node, so that a frame need not pass one for each stream.
+// service is the streams whose uses have one name. They share the bridge layer of a node, so that a frame need not pass one for each.
 type service struct {
 	streams map[runtime.SourceID]*stream
 	entries map[runtime.HopID]entry
-	talks   map[runtime.NodeID][]*stream
 	// bridges lists the streams that need the bridge layer of a node from the start.
 	bridges map[runtime.NodeID][]*stream
+	// isControlled says that paths which are chosen later may meet anywhere.
+	isControlled bool
 }
 
 // stream is a source whose frames are replicated.
@@ -35,6 +36,7 @@ type stream struct {
 	// tagger is the node that numbers its frames, and untagged are the ports that send them without their tag.
 	tagger   runtime.NodeID
 	untagged map[runtime.PortID]bool
+	proxies  map[runtime.NodeID]bool // the nodes that do either for a host
 }
 
 func (s *service) streamOf(f *runtime.Frame) *stream {
@@ -44,82 +46,63 @@ func (s *service) streamOf(f *runtime.Frame) *stream {
 
 func install(g *runtime.Graph, uses []runtime.Use) {
 	g.Tables = append(g.Tables, pathsTable)
-	finder := newDisjointFinder(topology{g})
-	for len(uses) > 0 {
-		count := 1
-		for count < len(uses) && uses[count].Setting == uses[0].Setting {
-			count++
+	services := map[string]*service{}
+	for i, st := range plan(topology{g}, uses) {
+		var s *service // known once the talker's machine tells the name of the use
+		uses[i].Run(st.source.Node, runtime.AboveRelay, func(a *runtime.Agent) runtime.Protocol { return &talker{newLayer(a, s), st} })
+		name := g.Machines[len(g.Machines)-1].Name
+		if s = services[name]; s == nil {
+			s = &service{streams: map[runtime.SourceID]*stream{}, entries: map[runtime.HopID]entry{}, bridges: map[runtime.NodeID][]*stream{}}
+			services[name] = s
 		}
-		installService(finder, uses[:count])
-		uses = uses[count:]
+		s.add(topology{g}, uses[i], st)
 	}
-}
-
-func installService(finder *disjointFinder, uses []runtime.Use) {
-	t, first := finder.topology, uses[0]
-	s := &service{map[runtime.SourceID]*stream{}, map[runtime.HopID]entry{}, map[runtime.NodeID][]*stream{}, map[runtime.NodeID][]*stream{}}
-	streams := make([]*stream, len(uses))
-	for i, use := range uses {
-		checkTarget(t, use)
-		streams[i] = &stream{settings: readSettings(use), id: use.Source, source: t.Sources[use.Source]}
-	}
-	switch {
-	case first.Protocol == "FRERController":
-		choosePaths(t, first, streams)
-		// Paths that are chosen later may meet anywhere.
-		for n := range t.Nodes {
-			if len(t.Nodes[n].Ports) > 1 {
-				s.bridges[runtime.NodeID(n)] = nil
+	// Bridges serve many uses, and so do not fail with any of them.
+	for _, name := range slices.Sorted(maps.Keys(services)) {
+		s := services[name]
+		create := func(a *runtime.Agent) runtime.Protocol { return newBridge(a, s) }
+		for n := range g.Nodes {
+			if id := runtime.NodeID(n); s.bridges[id] != nil || s.isControlled && len(g.Nodes[n].Ports) > 1 {
+				g.Machines = append(g.Machines, runtime.Machine{Name: name, Node: id, Level: runtime.BelowRelay, New: create})
 			}
 		}
-	case first.Get("paths").IsList():
-		followPaths(t, first.Get("paths"), streams)
-	default:
-		findPaths(finder, first.Get("paths"), streams)
-	}
-	for i, st := range streams {
-		s.add(t, uses[i], st)
-	}
-	for _, n := range slices.Sorted(maps.Keys(s.talks)) {
-		first.Run(n, runtime.AboveRelay, func(a *runtime.Agent) runtime.Protocol { return newTalker(a, s) })
-	}
-	for _, n := range slices.Sorted(maps.Keys(s.bridges)) {
-		first.Run(n, runtime.BelowRelay, func(a *runtime.Agent) runtime.Protocol { return newBridge(a, s) })
 	}
 }
 
-func choosePaths(t topology, use runtime.Use, streams []*stream) {
-	c := chooser{topology: t, avoids: func(runtime.PortID) bool { return false }}
-	for _, st := range streams {
-		st.policy = readPolicy(use, st.source.Priority)
-		for _, receiver := range st.source.Receivers {
-			c.talker, c.receiver = st.source.Node, receiver
-			st.paths = append(st.paths, c.complete(st.policy, nil))
+// plan returns the stream of each use, with its paths.
+func plan(t topology, uses []runtime.Use) (streams []*stream) {
+	finder := newDisjointFinder(t)
+	best := chooser{topology: t, avoids: func(runtime.PortID) bool { return false }}
+	var listed listedPaths
+	for _, use := range uses {
+		checkTarget(t, use)
+		t.Sources[use.Source].Engineered = true
+		st := &stream{settings: readSettings(use), id: use.Source, source: t.Sources[use.Source]}
+		switch {
+		case use.Protocol == "FRERController":
+			st.policy = readPolicy(use, st.source.Priority)
+			for _, receiver := range st.source.Receivers {
+				best.talker, best.receiver = st.source.Node, receiver
+				st.paths = append(st.paths, best.complete(st.policy, nil))
+			}
+		case use.Get("paths").IsList():
+			st.paths = t.follow(listed.read(use.Get("paths"), st.source.Flow), &st.source)
+		default:
+			count := int(between(use.Get("paths"), "paths", 1, 64))
+			st.paths = finder.find(&st.source, count)
+			if r := st.shortOf(count); r != runtime.None {
+				t.Warnings = append(t.Warnings, fmt.Sprintf("FRER finds only %d of %d paths for %s", len(st.paths[r]), count, t.pairName(st, r)))
+			}
 		}
+		streams = append(streams, st)
 	}
+	listed.refuseIdle()
+	return streams
 }
 
-func followPaths(t topology, setting runtime.Setting, streams []*stream) {
-	listed := readPaths(setting)
-	for _, st := range streams {
-		st.paths = t.follow(listed, &st.source)
-	}
-	refuseIdle(listed)
-	for _, st := range streams {
-		if r := slices.IndexFunc(st.paths, func(paths []path) bool { return len(paths) == 0 }); r >= 0 {
-			setting.Refuse("none of the paths serves "+t.pairName(st, r), "list its paths too, or give their number, as in `paths = 2`")
-		}
-	}
-}
-
-func findPaths(finder *disjointFinder, setting runtime.Setting, streams []*stream) {
-	count := int(between(setting, "paths", 1, 64))
-	for _, st := range streams {
-		st.paths = finder.find(&st.source, count)
-		if r := slices.IndexFunc(st.paths, func(paths []path) bool { return len(paths) < count }); r >= 0 {
-			finder.Warnings = append(finder.Warnings, fmt.Sprintf("FRER finds only %d of %d paths for %s", len(st.paths[r]), count, finder.pairName(st, r)))
-		}
-	}
+// shortOf returns the first receiver with fewer paths than a number, or None.
+func (st *stream) shortOf(count int) int {
+	return slices.IndexFunc(st.paths, func(paths []path) bool { return len(paths) < count })
 }
 
 func (t topology) pairName(st *stream, receiver int) string {
@@ -128,7 +111,10 @@ func (t topology) pairName(st *stream, receiver int) string {
 
 // add lays the route of a stream whose paths are known.
 func (s *service) add(t topology, use runtime.Use, st *stream) {
-	if r := slices.IndexFunc(st.paths, func(paths []path) bool { return len(paths) == 0 }); r >= 0 {
+	if r := st.shortOf(1); r != runtime.None {
+		if st.policy == nil && use.Get("paths").IsList() {
+			use.Get("paths").Refuse("none of the paths serves "+t.pairName(st, r), "list its paths too, or give their number, as in `paths = 2`")
+		}
 		use.Refuse("there is no path for "+t.pairName(st, r), "link them through switches; hosts do not forward")
 	}
 	st.route = newRoute(t, &st.source, st.paths)
@@ -136,17 +122,21 @@ func (s *service) add(t topology, use runtime.Use, st *stream) {
 		use.Get("recovery").Refuse(fmt.Sprintf("with match recovery, frames of flow %s could circle for ever: its paths close a loop through %s",
 			t.Flows[st.source.Flow], t.Ports[port].Name), `set recovery = "vector", or list other paths`)
 	}
+	for _, port := range slices.Concat(slices.Concat(st.paths...)...) {
+		if p := &t.Ports[port]; st.source.MaxSize > p.MTU {
+			use.Target.Refuse(fmt.Sprintf("frames of flow %s have up to %d B, but the mtu of %s is %d B", t.Flows[st.source.Flow], st.source.MaxSize, p.Name, p.MTU),
+				"make them smaller, or raise the mtu; the R-TAG does not count")
+		}
+	}
 	t.Hops = st.route.lay(t.Hops, s.entries)
 	source := &t.Sources[st.id]
-	source.Route, source.Pinned, source.Engineered = st.route.first, true, true
+	source.Route, source.Pinned = st.route.first, true
+	source.MaxSize += runtime.RedundancySize // for the checks of gates and shapers
 
 	st.placeTag(t)
-	s.streams[st.id] = st
-	s.talks[source.Node] = append(s.talks[source.Node], st)
+	s.streams[st.id], s.isControlled = st, s.isControlled || st.policy != nil
 	for _, stop := range st.route.order {
-		tags := stop.node == st.tagger && stop.node != source.Node
-		untags := slices.ContainsFunc(stop.outs, func(out runtime.PortID) bool { return st.untagged[out] })
-		if len(stop.ins) > 1 || tags || untags {
+		if len(stop.ins) > 1 || st.proxies[stop.node] {
 			s.bridges[stop.node] = append(s.bridges[stop.node], st)
 		}
 	}
@@ -158,13 +148,14 @@ func (st *stream) placeTag(t topology) {
 	if !st.proxy {
 		return
 	}
+	st.untagged, st.proxies = map[runtime.PortID]bool{}, map[runtime.NodeID]bool{}
 	if outs := st.route.order[0].outs; len(outs) == 1 && !t.Nodes[st.tagger].Forwards && t.Nodes[t.to(outs[0])].Forwards {
 		st.tagger = t.to(outs[0])
+		st.proxies[st.tagger] = true
 	}
-	st.untagged = map[runtime.PortID]bool{}
 	for _, receiver := range st.source.Receivers {
 		if ins := st.route.stops[receiver].ins; len(ins) == 1 && !t.Nodes[receiver].Forwards {
-			st.untagged[ins[0]] = true
+			st.untagged[ins[0]], st.proxies[t.from(ins[0])] = true, true
 		}
 	}
 }

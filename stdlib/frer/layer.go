@@ -26,7 +26,6 @@ func newLayer(a *runtime.Agent, s *service) layer {
 	return layer{Agent: a, service: s, run: run, numbers: map[*stream]uint16{}}
 }
 
-func (l *layer) Concerns(f *runtime.Frame) bool            { return l.streamOf(f) != nil }
 func (l *layer) Timer(id int)                              { l.timers[id]() }
 func (l *layer) Link(runtime.PortID, bool)                 {}
 func (l *layer) Takes(*runtime.Frame, runtime.PortID) bool { return false }
@@ -64,36 +63,40 @@ func (l *layer) number(st *stream, f *runtime.Frame) {
 	}
 }
 
-// talker sees the frames that its node makes, before the relay copies them.
-type talker struct{ layer }
+// talker sees the frames of one stream as its node makes them, before the relay copies them.
+type talker struct {
+	layer
+	stream *stream
+}
 
-func newTalker(a *runtime.Agent, s *service) *talker { return &talker{newLayer(a, s)} }
+func (t *talker) Concerns(f *runtime.Frame) bool {
+	id, _ := f.Origin()
+	return id == t.stream.id
+}
 
 func (t *talker) Start() {
-	for _, st := range t.talks[t.Node()] {
-		t.startNumbering(st)
-		if !t.run.shown[st] {
-			t.run.shown[st] = true
-			for r, paths := range st.paths {
-				show(t.Agent, st, r, paths)
-			}
-			if st.policy != nil {
-				t.run.controllers[st] = newController(t.Agent, st)
-			}
+	st := t.stream
+	t.startNumbering(st)
+	if !t.run.shown[st] {
+		t.run.shown[st] = true
+		for r, paths := range st.paths {
+			show(t.Agent, st, r, paths)
 		}
-		if c := t.run.controllers[st]; c != nil {
-			c.attach(&t.layer)
+		if st.policy != nil {
+			t.run.controllers[st] = newController(t.Agent, st)
 		}
+	}
+	if st.policy != nil {
+		t.run.controllers[st].attach(&t.layer)
 	}
 }
 
 func (t *talker) Up(f *runtime.Frame, port runtime.PortID) { t.Agent.Up(f, port) }
 
 func (t *talker) Down(f *runtime.Frame, port runtime.PortID) {
-	st := t.streamOf(f)
-	t.number(st, f)
-	if st.policy != nil {
-		f.Reroute(t.run.controllers[st].first)
+	t.number(t.stream, f)
+	if t.stream.policy != nil {
+		f.Reroute(t.run.controllers[t.stream].first)
 	}
 	t.Agent.Down(f, port)
 }

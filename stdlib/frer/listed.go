@@ -10,6 +10,7 @@ import (
 // listedPath is a path as a user wrote it. It serves each talker and receiver that it can join.
 type listedPath struct {
 	setting runtime.Setting
+	number  int
 	nodes   []runtime.NodeID
 	serves  bool
 	// Why it does not, for the pair of which it names most ends.
@@ -17,14 +18,26 @@ type listedPath struct {
 	endsNamed int
 }
 
-func readPaths(setting runtime.Setting) []*listedPath {
-	var listed []*listedPath
-	for _, item := range setting.Items() {
-		l := &listedPath{setting: item, endsNamed: -1}
+// listedPaths is all that users have written. The sources of a flow share each of its paths.
+type listedPaths struct {
+	all   []*listedPath
+	known map[string]*listedPath
+}
+
+func (ls *listedPaths) read(setting runtime.Setting, flow int) (listed []*listedPath) {
+	if ls.known == nil {
+		ls.known = map[string]*listedPath{}
+	}
+	for i, item := range setting.Items() {
+		l := &listedPath{setting: item, number: i + 1, endsNamed: -1}
 		for _, n := range item.Items() {
 			l.nodes = append(l.nodes, n.AsNode())
 		}
-		listed = append(listed, l)
+		key := fmt.Sprint(flow, i, l.nodes)
+		if ls.known[key] == nil {
+			ls.known[key], ls.all = l, append(ls.all, l)
+		}
+		listed = append(listed, ls.known[key])
 	}
 	return listed
 }
@@ -78,10 +91,10 @@ func (t topology) through(nodes []runtime.NodeID, others []path) (p path, flaw s
 }
 
 // refuseIdle refuses a path that serves nobody, since its user counts on redundancy that is not there.
-func refuseIdle(listed []*listedPath) {
-	for i, l := range listed {
+func (ls *listedPaths) refuseIdle() {
+	for _, l := range ls.all {
 		if !l.serves {
-			l.setting.Refuse(fmt.Sprintf("path %d of FRER cannot be used: %s", i+1, l.flaw), "list each switch between the flow's source and its receiver, in order")
+			l.setting.Refuse(fmt.Sprintf("path %d of FRER cannot be used: %s", l.number, l.flaw), "list each switch between the flow's source and its receiver, in order")
 		}
 	}
 }

@@ -22,7 +22,7 @@ func readSettings(use runtime.Use) settings {
 		return s
 	}
 	s.match, s.individual, s.proxy = use.Get("recovery").Text() == "match", use.Get("individual").Bool(), use.Get("proxy").Bool()
-	s.latentPeriod, s.latentReset, s.latentDifference = notNegative(use, "latent_period"), positive(use, "latent_reset"), runtime.None
+	s.latentPeriod, s.latentReset, s.latentDifference = use.Get("latent_period").Time(), positive(use, "latent_reset"), runtime.None
 	if difference := use.Get("latent_difference"); !difference.IsNone() {
 		s.latentDifference = between(difference, "latent_difference", 0, 1e9)
 	}
@@ -42,7 +42,7 @@ func readPolicy(use runtime.Use, priority uint8) *policy {
 		bridgeFailure: chance(use.Get("bridge_failure"), "bridge_failure"),
 		linkFailure:   chance(use.Get("link_failure"), "link_failure"),
 		losses:        between(use.Get("losses"), "losses", 1, 1000),
-		reaction:      notNegative(use, "reaction"),
+		reaction:      use.Get("reaction").Time(),
 		retry:         positive(use, "retry"),
 	}
 }
@@ -81,14 +81,6 @@ func positive(use runtime.Use, name string) runtime.Time {
 	s := use.Get(name)
 	if s.Time() <= 0 {
 		s.Refuse(fmt.Sprintf("%s is %v", name, s.Time()), "give a time above zero")
-	}
-	return s.Time()
-}
-
-func notNegative(use runtime.Use, name string) runtime.Time {
-	s := use.Get(name)
-	if s.Time() < 0 {
-		s.Refuse(fmt.Sprintf("%s is %v", name, s.Time()), "give a time of zero or more")
 	}
 	return s.Time()
 }
