@@ -189,5 +189,8 @@ func toInt(v Value, at lang.Span) Value {
 	if ShapeOf(v).Kind == BoolKind {
 		return Apply("?", at, v, Int(1), Int(0))
 	}
+	if address, known := v.(MAC); known {
+		return Int(int64(address))
+	}
 	return Apply("int", at, v)
 }

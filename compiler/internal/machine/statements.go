@@ -59,13 +59,7 @@ func (b block) statement(statement lang.Stmt) step {
 	case *lang.If:
 		return b.branch(s)
 	case *lang.For:
-		list, steps := b.capture(b.eval(s.List), s.Span)
-		for _, item := range b.evaluator().Items(list, s.List.Where()) {
-			pass := b
-			pass.scope = b.scope.With(s.Name.Text, item)
-			steps = append(steps, pass.statements(s.Body))
-		}
-		return sequence(steps)
+		return b.loop(s)
 	case *lang.Send:
 		if s.Message == nil {
 			return b.forward(s)
