@@ -7,8 +7,10 @@ import (
 	"slices"
 
 	"github.com/netrial/netrial/runtime"
+	"github.com/netrial/netrial/stdlib/eaps"
 	"github.com/netrial/netrial/stdlib/ethernet"
 	"github.com/netrial/netrial/stdlib/frer"
+	"github.com/netrial/netrial/stdlib/mrp"
 	"github.com/netrial/netrial/stdlib/msrp"
 	"github.com/netrial/netrial/stdlib/spanning"
 	"github.com/netrial/netrial/stdlib/tsn"
@@ -27,5 +29,7 @@ func Parts() []runtime.Part {
 		spanning.Parts,
 		msrp.Parts,
 		frer.Parts,
+		mrp.Parts,
+		eaps.Parts,
 	)
 }
