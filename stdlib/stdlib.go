@@ -7,9 +7,11 @@ import (
 	"slices"
 
 	"github.com/netrial/netrial/runtime"
+	"github.com/netrial/netrial/stdlib/alarm"
 	"github.com/netrial/netrial/stdlib/eaps"
 	"github.com/netrial/netrial/stdlib/ethernet"
 	"github.com/netrial/netrial/stdlib/frer"
+	"github.com/netrial/netrial/stdlib/ip"
 	"github.com/netrial/netrial/stdlib/mrp"
 	"github.com/netrial/netrial/stdlib/msrp"
 	"github.com/netrial/netrial/stdlib/spanning"
@@ -31,5 +33,7 @@ func Parts() []runtime.Part {
 		frer.Parts,
 		mrp.Parts,
 		eaps.Parts,
+		ip.Parts,
+		alarm.Parts,
 	)
 }

@@ -27,7 +27,8 @@ func (l *lowering) flows() {
 			}
 		}
 		l.world.Guard(f.At, func() {
-			multicast := l.settingsOf(&f.Object).get("multicast").Bool()
+			// What goes to a stated IP address is sent once, however many receivers share that.
+			multicast := l.settingsOf(&f.Object).get("multicast").Bool() || !l.settingsOf(&f.Object).get("address").IsNone()
 			for _, from := range f.From {
 				l.world.Spend(len(f.To), f.At)
 				receivers := slices.DeleteFunc(slices.Clone(f.To), func(n *model.Node) bool { return n == from })
@@ -89,6 +90,8 @@ func poissonGaps(s setting) times {
 	return times{Stream: s.graph.NewStream(s.owner.Stream("mean")), Draw: func(r *rand.Rand) runtime.Time { return roundTime(mean * r.ExpFloat64()) }}
 }
 
+const udpOverIPv4 runtime.Size = 28
+
 // sizing is the parameter that gives a flow's frames their size.
 type sizing struct {
 	setting
@@ -106,6 +109,9 @@ func sizingOf(object setting) sizing {
 	headers := runtime.Size(18)
 	if !object.get("vlan").IsNone() {
 		headers += 4
+	}
+	if object.get("ip").Bool() {
+		headers += udpOverIPv4
 	}
 	return sizing{payload, headers}
 }
@@ -154,22 +160,30 @@ func frameSize(object setting) func(*source) {
 		}
 	}
 	largest := runtime.Size(min(given.frame(high), float64(object.widestMTU)))
+	// UDP's header tells the data from the padding, so there the runtime adds headers and padding itself.
+	bare := given.headers > 0 && object.get("ip").Bool()
 	size := runtime.Sampler[runtime.Size]{Fixed: largest}
 	if !eval.IsTerm(given.value) {
-		given.Size()
+		if data := given.Size(); bare {
+			size.Fixed = data
+		}
 	} else {
 		at, name, frame := given.where(), given.name, sizing{headers: given.headers}.frame
 		draw := new(eval.Codes).Float(given.value, at)
 		size.Stream = object.graph.NewStream(object.owner.Stream(name))
 		size.Draw = func(r *rand.Rand) runtime.Size {
-			bytes := frame(draw(eval.Env{Random: r}))
+			bits := draw(eval.Env{Random: r})
+			bytes := frame(bits)
 			if bytes < float64(runtime.MinFrame) || bytes > float64(largest) {
 				eval.Abort(at, "bound it, as in min(max(x, 64B), 1518B)", "the %s drawn gives a frame of %vB, out of the range from 64B to %dB", name, bytes, largest)
+			}
+			if bare {
+				bytes = math.Round(bits / 8)
 			}
 			return runtime.Size(bytes)
 		}
 	}
-	return func(s *source) { s.Size, s.MaxSize = size, largest }
+	return func(s *source) { s.Size, s.MaxSize, s.Bare = size, largest, bare }
 }
 
 func trace(object setting) func(*source) {
