@@ -51,7 +51,7 @@ func (e *Experiment) newCollector(options RunOptions) *collector {
 	statements := e.reports
 	if statements == nil {
 		repeats := options.Only.Replication == 0 && slices.ContainsFunc(e.points, func(p point) bool { return p.repeat > 1 })
-		statements = query.Defaults(sweeps, len(first.graph.Windows) > 0, repeats)
+		statements = query.Defaults(names, sweeps, len(first.graph.Windows) > 0, repeats)
 	}
 	c.needed = slices.Concat([]string{"flows"}, e.expects, options.Tables)
 	for _, s := range statements {

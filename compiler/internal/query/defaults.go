@@ -36,6 +36,14 @@ const (
 		column "Worst latency" = max(_latency_max)
 		column "Worst outage" = max(_outage)
 	}`
+	reservations = `
+	report "Reservations" from reservations {
+		by %[1]s_flow, _outcome
+		column "Listeners" = count()
+		column "Bandwidth" = max(_bandwidth)
+		column "Longest set-up" = max(_setup)
+		column "Downtime" = max(_downtime)
+	}`
 	drops = `
 	report "Drops" from drops {
 		by _reason
@@ -44,10 +52,13 @@ const (
 )
 
 // Defaults returns the reports of an experiment that has none of its own.
-func Defaults(sweeps []string, windows, repeats bool) (reports []*lang.Report) {
+func Defaults(tables, sweeps []string, windows, repeats bool) (reports []*lang.Report) {
 	text, keys := singleRun, ""
 	if repeats {
 		text = repeatedRuns
+	}
+	if slices.Contains(tables, "reservations") && !windows && !repeats {
+		text += reservations
 	}
 	if windows {
 		sweeps = append(slices.Clip(sweeps), "_window")
@@ -68,7 +79,7 @@ func Defaults(sweeps []string, windows, repeats bool) (reports []*lang.Report) {
 // Trim keeps a default summary short: it removes the columns about troubles that did not occur.
 func Trim(s *report.Summary) {
 	for i := len(s.Columns) - 1; i >= s.Keys; i-- {
-		optional := slices.Contains([]string{"Pending", "Duplicates", "Late", "Outage", "Worst outage"}, s.Columns[i].Head)
+		optional := slices.Contains([]string{"Pending", "Duplicates", "Late", "Outage", "Worst outage", "Downtime"}, s.Columns[i].Head)
 		if optional && !slices.ContainsFunc(s.Rows, func(row []report.Value) bool { return row[i].Number != 0 }) {
 			s.Columns = slices.Delete(s.Columns, i, i+1)
 			for j, row := range s.Rows {
