@@ -6,8 +6,8 @@ import "math/rand/v2"
 const MaxHalfDuplexRate Rate = 1e9
 
 const (
-	jam            Size = 4
-	backoffCeiling      = 10 // collisions after which the range of the backoff stops doubling
+	jam            Size  = 4
+	backoffCeiling int32 = 10 // collisions after which the range of the backoff stops doubling
 
 	lateCollision     = "late collision"
 	tooManyCollisions = "too many collisions"
