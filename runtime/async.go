@@ -2,20 +2,22 @@ package runtime
 
 import "slices"
 
-// bucket is a token bucket, kept as the time at which it will be full. The zero bucket is full.
+// bucket is a token bucket, kept as the time at which it will be full.
 type bucket struct {
-	fullAt Time
-	demand demand
+	rate     Rate
+	fillTime Time // from empty
+	fullAt   Time
+	demand   demand
+}
+
+func fullBucket(rate Rate, depth Size) bucket {
+	return bucket{rate: rate, fillTime: rate.TimeFor(depth)}
 }
 
 // readyAt returns from when on the bucket holds a number of bytes.
-func (b *bucket) readyAt(rate Rate, depth, bytes Size) Time {
-	return b.fullAt.after(rate.TimeFor(bytes)) - rate.TimeFor(depth)
-}
+func (b *bucket) readyAt(bytes Size) Time { return b.fullAt.after(b.rate.TimeFor(bytes)) - b.fillTime }
 
-func (b *bucket) take(rate Rate, bytes Size, at Time) {
-	b.fullAt = max(b.fullAt, at).after(rate.TimeFor(bytes))
-}
+func (b *bucket) take(bytes Size, at Time) { b.fullAt = max(b.fullAt, at).after(b.rate.TimeFor(bytes)) }
 
 // Shapes reports whether the shaper names the frames of a source in a class.
 func (a *AsyncShaper) Shapes(source SourceID, class uint8) bool {
@@ -38,21 +40,23 @@ type streamGroup struct {
 	priority uint8
 }
 
-type streamKey struct {
-	source SourceID
-	class  uint8
-}
+// streamKey is a source and the class of its frames, as one number for a quick map.
+type streamKey int64
+
+func (k streamKey) source() SourceID { return SourceID(k >> 3) }
+func (k streamKey) class() uint8     { return uint8(k & 7) }
 
 // streamOf returns the shaped stream of a frame, or nil.
 func (e *scheduler) streamOf(f *Frame, class uint8) *shapedStream {
 	if e.streams == nil || f.packet == nil {
 		return nil
 	}
-	key := streamKey{f.packet.source.id, class}
+	key := streamKey(f.packet.source.id)<<3 | streamKey(class)
 	st, known := e.streams[key]
 	if !known {
-		if i := slices.IndexFunc(e.Shapers, func(a AsyncShaper) bool { return a.Shapes(key.source, class) }); i >= 0 {
-			st = &shapedStream{AsyncShaper: &e.Shapers[i], groupTime: new(Time), group: streamGroup{ingress: None}}
+		if i := slices.IndexFunc(e.Shapers, func(a AsyncShaper) bool { return a.Shapes(key.source(), class) }); i >= 0 {
+			shaper := &e.Shapers[i]
+			st = &shapedStream{shaper, fullBucket(shaper.Rate, shaper.Burst), new(Time), streamGroup{ingress: None}}
 		}
 		e.streams[key] = st
 	}
@@ -70,12 +74,12 @@ func (st *shapedStream) eligibleAt(f *Frame, now Time) Time {
 	if st == nil {
 		return now
 	}
-	return max(now, *st.groupTime, st.readyAt(st.Rate, st.Burst, f.Size+st.Overhead))
+	return max(now, *st.groupTime, st.readyAt(f.Size+st.Overhead))
 }
 
 func (st *shapedStream) charge(f *Frame) {
 	*st.groupTime = f.eligible
-	st.take(st.Rate, f.Size+st.Overhead, f.eligible)
+	st.take(f.Size+st.Overhead, f.eligible)
 }
 
 // sortIn moves a queue's last frame forward, past those that become eligible later. The frame before it is given.

@@ -108,21 +108,27 @@ func (s *sim) readHead(n *node, f *Frame) {
 
 // readyEarly returns the lanes in which a frame may cut through at an idle port. It stores the frames that may not.
 func (e *scheduler) readyEarly() (ready laneSet) {
-	s, p := e.sim, e.port
-	e.storeEarly(func(f *Frame) bool {
-		l, length := e.laneOf(f), p.timeFor(preamble+f.Size)
-		outruns := p.link.Rate > s.ports[f.feed.port].link.Rate || s.now.after(length) < f.feed.tail
-		if outruns || (e.waiting() | ready).has(l) {
-			return true
+	kept := e.early[:0]
+	for _, f := range e.early {
+		if l := e.laneOf(f); !(e.waiting() | ready).has(l) && e.mayCutThrough(f, l) {
+			kept, ready = append(kept, f), ready|1<<l
+		} else {
+			e.store(f)
 		}
-		f.eligible = e.streamOf(f, l.class()).eligibleAt(f, s.now)
-		if hold, _ := e.obstacle(f, l, 0, length); hold != NotHeld {
-			return true
-		}
-		ready |= 1 << l
-		return false
-	})
+	}
+	e.early = kept
 	return ready
+}
+
+func (e *scheduler) mayCutThrough(f *Frame, l lane) bool {
+	s, p := e.sim, e.port
+	length := p.timeFor(preamble + f.Size)
+	if p.link.Rate > s.ports[f.feed.port].link.Rate || s.now.after(length) < f.feed.tail {
+		return false // it would run out of bits
+	}
+	f.eligible = e.streamOf(f, l.class()).eligibleAt(f, s.now)
+	hold, _ := e.obstacle(f, l, 0, length)
+	return hold == NotHeld
 }
 
 // takeEarly returns the frame that cuts through in a lane.
@@ -133,22 +139,14 @@ func (e *scheduler) takeEarly(l lane) *Frame {
 	return f
 }
 
-// storeEarly lets some early frames come again when they would have in a switch that stores and forwards.
-func (e *scheduler) storeEarly(stores func(*Frame) bool) {
-	kept := e.early[:0]
-	for _, f := range e.early {
-		if !stores(f) {
-			kept = append(kept, f)
-			continue
-		}
-		lag := f.lag
-		f.lag = 0
-		if e.sim.trace != nil {
-			e.trace(Step{Kind: Stored, Frame: f})
-		}
-		e.sim.wait(e.sim.nodeOf(e.port.id), f, lag, sendStep)
+// store lets an early frame come again when it would have in a switch that stores and forwards.
+func (e *scheduler) store(f *Frame) {
+	if e.sim.trace != nil {
+		e.trace(Step{Kind: Stored, Frame: f})
 	}
-	e.early = kept
+	lag := f.lag
+	f.lag = 0
+	e.sim.wait(e.sim.nodeOf(e.port.id), f, lag, sendStep)
 }
 
 // brokenFeed returns the sending port of a failed wire on which the end of a frame still is, or nil.

@@ -1,7 +1,6 @@
 package runtime
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -26,6 +25,9 @@ func (d *demand) add(bytes Size, now Time) {
 func (e *scheduler) overload() string {
 	for class := range uint8(8) {
 		c := &e.credits[class]
+		if c.slope == 0 {
+			continue
+		}
 		share := float64(c.slope)
 		if g := e.gates[class]; g != nil {
 			share *= float64(g.open) / float64(g.cycle)
@@ -34,13 +36,10 @@ func (e *scheduler) overload() string {
 			return warning
 		}
 	}
-	bySource := func(a, b streamKey) int {
-		return cmp.Or(cmp.Compare(a.source, b.source), cmp.Compare(a.class, b.class))
-	}
-	for _, key := range slices.SortedFunc(maps.Keys(e.streams), bySource) {
+	for _, key := range slices.Sorted(maps.Keys(e.streams)) {
 		if st := e.streams[key]; st != nil {
-			flow := "flow " + e.sim.graph.Flows[e.sim.sources[key.source].Flow]
-			if warning := e.excess(st.demand, float64(st.Rate), st.Burst, lanesOf(1<<key.class), flow, "asynchronous shaper"); warning != "" {
+			flow := "flow " + e.sim.graph.Flows[e.sim.sources[key.source()].Flow]
+			if warning := e.excess(st.demand, float64(st.Rate), st.Burst, lanesOf(1<<key.class()), flow, "asynchronous shaper"); warning != "" {
 				return warning
 			}
 		}

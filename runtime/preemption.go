@@ -10,6 +10,8 @@ type partial struct {
 	left     Size // bytes that no finished fragment has carried
 	began    Time // the latest fragment
 	rate     Rate // at which that is sent
+	lastCut  Time // when only 64 B of it remain
+	lastBit  Time
 	cuttable bool // it is on the wire; otherwise the frame waits to resume
 	doomed   bool // the wire has failed since the frame began, though the port does not know
 }
@@ -33,9 +35,10 @@ func (x *partial) nextBoundary(now Time, least Size) Size {
 func (e *scheduler) sendFragment() {
 	s, p, x := e.sim, e.port, &e.partial
 	x.began, x.rate, x.cuttable = s.now, p.link.Rate, true
+	x.lastCut, x.lastBit = s.now.after(p.timeFor(preamble+x.left-MinFrame)), s.now.after(p.timeFor(preamble+x.left))
 	s.occupy(p, min(p.timeFor(preamble+x.left+gap), Never-s.now))
 	if s.trace != nil {
-		e.trace(Step{Kind: Sent, Frame: x.frame, Until: x.timeOf(x.left), Free: p.freeAt})
+		e.trace(Step{Kind: Sent, Frame: x.frame, Until: x.lastBit, Free: p.freeAt})
 	}
 	if x.left < e.MinFragment-mCRC+MinFrame {
 		e.finish()
@@ -71,8 +74,8 @@ func (e *scheduler) preempt() {
 			return
 		}
 	}
-	if lastChance := x.timeOf(x.left - MinFrame); s.now < lastChance {
-		e.lookBy(lastChance)
+	if s.now < x.lastCut {
+		e.lookBy(x.lastCut)
 	} else {
 		e.finish()
 	}
@@ -85,7 +88,7 @@ func (e *scheduler) finish() {
 		p.launched++
 		s.drop(f, place(p.id), linkDown)
 	} else {
-		s.launch(p, f, x.timeOf(x.left))
+		s.launch(p, f, x.lastBit)
 	}
 }
 

@@ -89,7 +89,7 @@ func (e *scheduler) startAfresh() {
 	if len(e.Shapers) > 0 {
 		e.streams, e.groups = map[streamKey]*shapedStream{}, map[streamGroup]*Time{}
 	}
-	e.inflow, e.ownFavoured = bucket{}, 0
+	e.inflow, e.ownFavoured = fullBucket(e.rules.InflowRate, e.rules.InflowCap), 0
 }
 
 func (e *scheduler) queue(l lane) *queue {
@@ -129,10 +129,14 @@ func (e *scheduler) first(l lane) *Frame {
 func (e *scheduler) admit(f *Frame) {
 	e.admitted++
 	f.order = e.admitted
-	if f.lag > 0 {
-		e.early = append(e.early, f)
-	} else {
+	switch {
+	case f.lag == 0:
 		e.enter(f, e.laneOf(f))
+	case e.port.freeAt > e.sim.now:
+		e.store(f)
+		return
+	default:
+		e.early = append(e.early, f)
 	}
 	e.sim.offer(e.port)
 }
@@ -210,12 +214,18 @@ func (e *scheduler) leave(l lane) *Frame {
 func (e *scheduler) choose() {
 	s, p := e.sim, e.port
 	e.lookAgain = Never
-	e.dropMisfits()
-	if p.freeAt <= s.now && e.start() {
-		e.lookAgain = Never
+	if e.retimed {
 		e.dropMisfits()
 	}
-	e.storeEarly(func(*Frame) bool { return true })
+	if p.freeAt <= s.now && e.start() {
+		if e.lookAgain = Never; e.retimed {
+			e.dropMisfits()
+		}
+	}
+	for _, f := range e.early {
+		e.store(f)
+	}
+	e.early = e.early[:0]
 	if e.partial.cuttable {
 		e.preempt()
 	}
@@ -246,7 +256,7 @@ func (e *scheduler) obstacle(f *Frame, l lane, lead, length Time) (Hold, Time) {
 		return NoCredit, now.after(c.level.timeToZero(c.slope))
 	}
 	if l >= ownLanes && e.rules.InflowRate > 0 {
-		if ready := e.inflow.readyAt(e.rules.InflowRate, e.rules.InflowCap, f.Size); ready > now {
+		if ready := e.inflow.readyAt(f.Size); ready > now {
 			return NoTokens, ready
 		}
 	}
@@ -288,7 +298,7 @@ func (e *scheduler) start() bool {
 	}
 	f := e.leave(l)
 	if l >= ownLanes && e.rules.InflowRate > 0 {
-		e.inflow.take(e.rules.InflowRate, f.Size, e.sim.now)
+		e.inflow.take(f.Size, e.sim.now)
 	}
 	e.class, e.feed = class, f.feed
 	if e.isPreemptable(class) {
@@ -339,9 +349,6 @@ func (s *sim) retime(p *port) {
 
 // dropMisfits drops the next frames that a slower link has made too long for every window.
 func (e *scheduler) dropMisfits() {
-	if !e.retimed {
-		return
-	}
 	for l := range e.waiting().each {
 		for e.waiting().has(l) && e.hopeless(e.queue(l).head.Size, l) != "" {
 			e.refuse(e.leave(l), fitsNoWindow)
@@ -370,7 +377,7 @@ func (e *scheduler) cut(stop bool, reason string) {
 	// The frames that the shapers have spoken for are gone, and must not hold back later ones.
 	for _, st := range e.streams {
 		if st != nil {
-			st.fullAt = min(st.fullAt, s.now.after(st.Rate.TimeFor(st.Burst)))
+			st.fullAt = min(st.fullAt, s.now.after(st.fillTime))
 			*st.groupTime = 0
 		}
 	}

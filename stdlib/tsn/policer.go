@@ -14,11 +14,12 @@ type policy struct {
 	priority int64              // or None for all
 	maxSize  runtime.Size       // 0 for no limit
 	// The entries of the stream gate.
-	ends   []runtime.Time
-	open   []bool
-	offset runtime.Time
-	rate   runtime.Rate // 0 for no bucket
-	burst  runtime.Size
+	ends     []runtime.Time
+	open     []bool
+	offset   runtime.Time
+	rate     runtime.Rate // 0 for no bucket
+	burst    runtime.Size
+	fillTime runtime.Time
 }
 
 func installPolicers(_ *runtime.Graph, uses []runtime.Use) {
@@ -70,6 +71,7 @@ func readPolicy(use runtime.Use) *policy {
 	if together(use, "rate", "burst") {
 		p.rate, p.burst = positive(use.Setting, "rate", runtime.Setting.Rate), frameOrMore(use, "burst")
 		checkFillTime(use.Get("burst"), p.rate, p.burst)
+		p.fillTime = p.rate.TimeFor(p.burst)
 	}
 	if p.maxSize == 0 && p.ends == nil && p.rate == 0 {
 		use.Refuse("this Policer would let every frame pass", "set `max_size`, `gate`, or `rate` and `burst`")
@@ -174,7 +176,7 @@ func (p *policer) judge(st *stream, size runtime.Size) verdict {
 		return gateClosed
 	case p.rate != 0:
 		fullAt := max(st.fullAt, now) + p.rate.TimeFor(min(size, p.burst))
-		if size > p.burst || fullAt-now > p.rate.TimeFor(p.burst) {
+		if size > p.burst || fullAt-now > p.fillTime {
 			return overRate
 		}
 		st.fullAt = fullAt

@@ -90,6 +90,10 @@ var features = []struct {
 		d.line("set nodes.capacity = 4")
 		d.line("set switches.buffer = 8000B")
 	}},
+	{"real switch", func(d *draft) {
+		d.line("set switches.learning = true")
+		d.line(`set switches.processor = "shared"`)
+	}},
 }
 
 func (d *draft) topology() {
@@ -183,7 +187,7 @@ func TestFeaturesTogether(t *testing.T) {
 		}
 		all = append(all, i)
 	}
-	combinations = append(combinations, all, all[:len(all)-1], all[:len(all)-2])
+	combinations = append(combinations, all, all[:len(all)-2], all[:len(all)-3])
 	seen := map[string]int{}
 	for i, chosen := range combinations {
 		var names []string

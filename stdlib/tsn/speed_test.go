@@ -48,6 +48,8 @@ func BenchmarkAgainstPlain(b *testing.B) {
 	} {
 		b.Run(c[0], func(b *testing.B) {
 			graphs, best := [2]*runtime.Graph{plain, compile(b, line(c[1]))}, [2]time.Duration{time.Hour, time.Hour}
+			// The best of many short runs is steady on a busy machine too.
+			graphs[0].Duration, graphs[1].Duration = 100*runtime.Millisecond, 100*runtime.Millisecond
 			for b.Loop() {
 				for i, g := range graphs {
 					began := time.Now()
