@@ -132,6 +132,21 @@ func TestCutCableExplainsMoreThanABlockedPort(t *testing.T) {
 	}
 }
 
+func TestRedundantCopies(t *testing.T) {
+	// With its R-TAG the frame has 117 B. The first takes the short way, the second the long one, and the third neither.
+	tells(t, `
+		node a, b: Host
+		node near, far: Switch
+		for h in hosts { h <--> Eth100M <--> near; h <--> Eth100M { delay = 5us } <--> far }
+		flow f: Periodic from a to b { size = 111B; every = 1ms; count = 3 }
+		use FRER on f
+		at 500us fail near <--> b silently
+		at 1500us fail a <--> far silently`,
+		"Worst frame of f, of 2 received: 30us", "a -> far 0 0 10 5 15", "far -> b 0 0 10 5 15",
+		"First lost frame of f, of 1 lost",
+		"Lost at near -> b after 10us: link down", "Another copy stopped at a -> far after 0s: link down")
+}
+
 func TestPendingFrameOlderThanTheWorst(t *testing.T) {
 	tells(t, star+`
 		flow hog: Periodic from a to b { size = 1230B; every = 100us; start = 1ms; priority = 7 }

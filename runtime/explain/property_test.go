@@ -10,11 +10,14 @@ import (
 	"github.com/netrial/netrial/runtime/explain"
 )
 
-// randomNetwork is a busy tree of switches, some of which learn, with multicast, losses and a fault.
+// randomNetwork is a busy tree of switches, some of which learn, with multicast, half duplex, losses and a fault.
 func randomNetwork(r *rand.Rand) string {
 	var b strings.Builder
 	say := func(format string, args ...any) { fmt.Fprintf(&b, format+"\n", args...) }
 	cable := func() string {
+		if r.IntN(8) == 0 {
+			return `Eth100M { duplex = "half"; delay = 200ns }`
+		}
 		return fmt.Sprintf("Channel { rate = %dMbps; delay = %dns; loss = %d%% }", []int{100, 77, 1000}[r.IntN(3)], r.IntN(3000), r.IntN(12)/10)
 	}
 	switches, hosts := 1+r.IntN(5), 3+r.IntN(4)
@@ -39,11 +42,31 @@ func randomNetwork(r *rand.Rand) string {
 	return b.String()
 }
 
+// doubler sends every frame of its node twice, as redundancy does.
+type doubler struct{ agent *runtime.Agent }
+
+func (doubler) Start()                                     {}
+func (doubler) Timer(int)                                  {}
+func (doubler) Link(runtime.PortID, bool)                  {}
+func (doubler) Takes(*runtime.Frame, runtime.PortID) bool  { return false }
+func (doubler) Receive(*runtime.Frame, runtime.PortID)     {}
+func (d doubler) Up(f *runtime.Frame, port runtime.PortID) { d.agent.Up(f, port) }
+func (d doubler) Down(f *runtime.Frame, port runtime.PortID) {
+	d.agent.Down(d.agent.Copy(f), port)
+	d.agent.Down(f, port)
+}
+
 func TestPartsAddUpOnRandomNetworks(t *testing.T) {
 	seen := map[explain.Outcome]int{}
-	for seed := range uint64(60) {
+	for seed := range uint64(90) {
 		source := randomNetwork(rand.New(rand.NewPCG(seed, 0)))
 		run := runOf(t, source)
+		if seed%3 == 0 {
+			for _, source := range run.Graph.Sources[:2] {
+				create := func(a *runtime.Agent) runtime.Protocol { return doubler{a} }
+				run.Graph.Machines = append(run.Graph.Machines, runtime.Machine{Node: source.Node, Level: runtime.AboveRelay, New: create})
+			}
+		}
 		options := run.Options
 		options.Tables = []string{"flows"}
 		result, err := runtime.Run(t.Context(), run.Graph, options)
@@ -84,7 +107,7 @@ func audit(j *explain.Journey) error {
 		sum += hop.Processing + hop.Waiting + hop.Wire + hop.Propagation
 		behind := runtime.Time(0)
 		for _, wait := range hop.Waits {
-			if wait.Frames > 0 {
+			if wait.Frames > 0 || g.Links[hop.Port.Link()].HalfDuplex {
 				behind += wait.Time
 			}
 		}

@@ -14,7 +14,8 @@ var holdCauses = [...]string{
 
 // shape takes a step of any frame that may change what a shaping port is doing.
 func (t *tracker) shape(step runtime.Step) {
-	if step.Port == runtime.None {
+	// On half duplex a frame may be leaving that has yet to be told of, so time must not be booked.
+	if step.Port == runtime.None || t.graph.Links[step.Port.Link()].HalfDuplex {
 		return
 	}
 	t.advanceQueue(step.Port, step.At)
