@@ -12,7 +12,7 @@ import (
 	"github.com/netrial/netrial/runtime"
 )
 
-// Parts implements MSRP and Stream. It must be installed after the parts that configure ports and routes.
+// Parts implements MSRP and Stream. It must be installed after Pause.
 var Parts = []runtime.Part{{Protocols: []string{protocolName, streamMark}, Install: install, Check: check}}
 
 const (
