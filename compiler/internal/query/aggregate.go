@@ -244,7 +244,8 @@ func (s summing) part(p part, rows []entry) result {
 		if x = intercept; p.name == "slope" {
 			x, shape = slope, eval.ShapeOf(eval.Apply("/", at, &eval.Term{Shape: shape}, &eval.Term{Shape: across}))
 		}
-		if slices.Min(us) == slices.Max(us) {
+		// The last digits of a fit are noise, which would show a line through exact points as inexact.
+		if x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 12, 64), 64); slices.Min(us) == slices.Max(us) {
 			x = math.NaN()
 		}
 	case "percentile":
