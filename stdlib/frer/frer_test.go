@@ -63,7 +63,8 @@ func TestControllerWarnsOfWhatThePathsShare(t *testing.T) {
 	const bridge, link = 0.01, 0.001
 	outcome := nettest.Run(t, diamond("priority = 4; count = 1", "use FRERController on stream { bridge_failure = 1%; link_failure = 0.1% }"))
 	branch := (1 - bridge) * (1 - link) * (1 - link)
-	estimate, exact := 1-math.Pow(3*bridge+4*link, 2), math.Pow((1-bridge)*(1-link), 2)*(1-(1-branch)*(1-branch))
+	onePath, ends := 3*bridge+4*link, (1-bridge)*(1-link)
+	estimate, exact := 1-onePath*onePath, ends*ends*(1-(1-branch)*(1-branch))
 	if row := outcome.Rows["paths"][1]; math.Abs(row["estimate"].Number-estimate) > 1e-12 || math.Abs(row["reliability"].Number-exact) > 1e-12 {
 		t.Errorf("%v, want an estimate of %v and a reliability of %v", row, estimate, exact)
 	}

@@ -94,7 +94,7 @@ func (t topology) through(nodes []runtime.NodeID, others []path) (p path, flaw s
 func (ls *listedPaths) refuseIdle() {
 	for _, l := range ls.all {
 		if !l.serves {
-			l.setting.Refuse(fmt.Sprintf("path %d of FRER cannot be used: %s", l.number, l.flaw), "list each switch between the flow's source and its receiver, in order")
+			l.setting.Refuse(fmt.Sprintf("path %d of FRER cannot be used: %s", l.number, l.flaw), "list each switch of a path in order, as in `paths = [[a, b, d], [a, c, d]]`")
 		}
 	}
 }
