@@ -134,6 +134,8 @@ func (a *Agent) Send(f *Frame, port PortID) { a.sim.send(&a.sim.ports[port], f) 
 func (a *Agent) Forward(f *Frame, port PortID) {
 	if a.machine.Level == Control {
 		f.trail = trail{} // a token that a protocol passes round on purpose is no storm
+	} else if a.node.OwnRelay {
+		a.sim.watchForLoop(f)
 	}
 	f.egress = port
 	a.sim.wait(a.node, f, sample(a.sim, &a.node.Processing), sendStep)

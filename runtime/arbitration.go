@@ -30,6 +30,9 @@ func (e *scheduler) isOwn(f *Frame) bool {
 	if f.ingress == None {
 		return true
 	}
+	if pair := e.port.spec.Pair; pair != 0 {
+		return e.sim.graph.Ports[f.ingress].Pair != pair
+	}
 	in := e.sim.graph.Ports[f.ingress].Shaping
 	return (in == nil || in.Arbitration == nil) && e.sim.nodeOf(f.ingress).Forwards
 }

@@ -39,6 +39,9 @@ type Graph struct {
 	Tables   []Table  // the columns of further tables, which protocols fill
 	Warnings []string // repeated in the result of every run
 
+	// StandIn, if set, returns the node through which a switch reaches a station: the station itself, or one with OwnRelay.
+	StandIn func(from, station NodeID) NodeID
+
 	Duration, Warmup Time
 	Windows          []Window
 	// Interval is the step of the series table; zero for a hundredth of the duration.
@@ -62,6 +65,8 @@ type Node struct {
 	Ageing     Time
 	Processing Sampler[Time]
 	CutThrough Size // wire bytes read before a frame is relayed; 0 to read all
+	// OwnRelay says that a layer below the relay does its work: it gets the node's own frames once each, with no port chosen.
+	OwnRelay bool
 	Fabric
 }
 
@@ -79,6 +84,8 @@ type Port struct {
 	Weights  [8]int32
 	Shaping  *Shaping // nil for a plain port
 	Pausable bool     // a protocol may hold it up with [Agent.Pause]
+	// Pair, if not 0, is shared by two ports of a node that send a copy each of its frames, with a [Redundancy] tag.
+	Pair uint8
 	Rules
 }
 

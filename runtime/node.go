@@ -189,7 +189,7 @@ func (s *sim) originate(n *node, level int, f *Frame, out PortID) {
 		return
 	}
 	f.ingress, f.trail = None, trail{}
-	if out != None {
+	if out != None || n.OwnRelay {
 		s.descend(n, len(n.lower), f, out)
 	} else {
 		s.relay(n, f)

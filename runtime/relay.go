@@ -25,7 +25,7 @@ func (s *sim) relay(n *node, f *Frame) {
 		} else {
 			s.discard(f, atNode(n.id), noRoute)
 		}
-	case (f.Destination == Broadcast || f.EtherType == ipv4EtherType) && f.ingress != None && s.isDetour(n, f):
+	case (f.Destination == Broadcast || f.EtherType == ipv4EtherType || f.Redundancy.Kind == PRPTrailer) && f.ingress != None && s.isDetour(n, f):
 		s.discard(f, atNode(n.id), noRoute)
 	default:
 		s.flood(n, f, n.Ports)
@@ -151,6 +151,9 @@ func (s *sim) portTowards(n *node, station MAC) PortID {
 		return None
 	}
 	goal := NodeID(station - firstStation)
+	if s.graph.StandIn != nil {
+		goal = s.graph.StandIn(n.id, goal)
+	}
 	if s.towards[goal] == nil {
 		ports := make([]PortID, len(s.nodes))
 		for i := range ports {

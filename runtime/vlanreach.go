@@ -84,7 +84,7 @@ func (w *vlanWalk) flood(first vlanStep) []bool {
 			if in = &g.Ports[step.ingress].Rules; !b.classify(in, &f) {
 				continue
 			}
-			if reached[step.node] = true; !n.Forwards {
+			if reached[step.node] = true; !n.Forwards && !n.OwnRelay {
 				continue
 			}
 		}

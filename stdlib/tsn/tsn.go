@@ -114,7 +114,10 @@ func sourcesByPort(g *runtime.Graph) [][]runtime.SourceID {
 // traffic returns the name, class and largest frame of a source at the port.
 func (at site) traffic(id runtime.SourceID) (flow string, class uint8, size runtime.Size) {
 	source := &at.graph.Sources[id]
-	return at.graph.Flows[source.Flow], at.port.Classes[source.Priority], source.MaxSize
+	if size = source.MaxSize; at.port.Pair != 0 {
+		size += runtime.RedundancySize
+	}
+	return at.graph.Flows[source.Flow], at.port.Classes[source.Priority], size
 }
 
 // class reads the number of one of the port's classes.
