@@ -14,6 +14,7 @@ import (
 	"github.com/netrial/netrial/stdlib/ip"
 	"github.com/netrial/netrial/stdlib/mrp"
 	"github.com/netrial/netrial/stdlib/msrp"
+	"github.com/netrial/netrial/stdlib/seamless"
 	"github.com/netrial/netrial/stdlib/spanning"
 	"github.com/netrial/netrial/stdlib/tsn"
 )
@@ -33,6 +34,7 @@ func Parts() []runtime.Part {
 		frer.Parts,
 		mrp.Parts,
 		eaps.Parts,
+		seamless.Parts, // after those that route flows, and nearer to the wire than IP
 		ip.Parts,
 		alarm.Parts,
 	)
