@@ -75,8 +75,9 @@ func (s *sim) buildAgents() {
 	}
 	for i := range s.agents {
 		a := &s.agents[i]
-		// After the timed events of its instant, and before any frame.
-		a.starter = s.newTimer(timedPhase, signalRank-1, a.owner, func() {
+		// After the timed events of its instant, and before any frame. From the wire up, so that each can send as it starts.
+		lead := [...]int32{BelowRelay: 3, AboveRelay: 2, Control: 1}[a.machine.Level]
+		a.starter = s.newTimer(timedPhase, signalRank-lead, a.owner, func() {
 			a.running = true
 			a.protocol.Start()
 		})
