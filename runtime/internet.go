@@ -69,15 +69,15 @@ func (a *Agent) Offer(f *Frame) {
 
 // Addresser is the layer that knows a node's IPv4 addresses.
 type Addresser interface {
-	// OwnAddress returns the node's address on the way to another, or 0 if it has no route there.
-	OwnAddress(towards uint32) uint32
+	// AddressTowards returns the node's address on the way to another, or 0 if it has no route there.
+	AddressTowards(towards uint32) uint32
 }
 
 // OwnAddress asks the node's [Addresser], and returns 0 if it has none.
 func (a *Agent) OwnAddress(towards uint32) uint32 {
 	for _, layer := range a.node.upper {
 		if addresser, ok := layer.protocol.(Addresser); ok {
-			return addresser.OwnAddress(towards)
+			return addresser.AddressTowards(towards)
 		}
 	}
 	return 0

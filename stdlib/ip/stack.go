@@ -120,8 +120,8 @@ func (s *stack) interfaceOf(from inet.Address, vlan uint16, port runtime.PortID)
 	return s.host.interfaces[0]
 }
 
-// OwnAddress returns the host's address on the way to another, or 0 if it has no route there.
-func (s *stack) OwnAddress(towards uint32) uint32 {
+// AddressTowards returns the host's address on the way to another, or 0 if it has no route there.
+func (s *stack) AddressTowards(towards uint32) uint32 {
 	if _, out := s.host.nextHop(inet.Address(towards)); out != nil {
 		return uint32(out.address)
 	}

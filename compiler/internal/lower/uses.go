@@ -33,6 +33,11 @@ func (l *lowering) protocols(parts []runtime.Part) (checks []func()) {
 			}
 			if machine.HasHandlers(u.Type) {
 				l.compile(u, compiler)
+				// The part that knows this name gives the node an IP stack.
+				const ipUser = "_IPMessages"
+				if part := slices.IndexFunc(parts, func(p runtime.Part) bool { return slices.Contains(p.Protocols, ipUser) }); l.uses[u].program.NeedsIP {
+					byPart[part] = append(byPart[part], l.usesOf(u, ipUser)...)
+				}
 			}
 		})
 	}

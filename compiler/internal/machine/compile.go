@@ -54,6 +54,9 @@ func (c *Compiler) Compile(use *model.Use, host *model.Node, changing []string) 
 		stream: c.graph.NewStream("draws of " + use.Name), codes: new(eval.Codes), changing: map[string]eval.Value{},
 	}
 	p.events = make([]event, p.firstMail+len(c.messages))
+	for _, t := range c.messages {
+		p.overIP = append(p.overIP, t.Is(model.IPv4Message))
+	}
 	u := &unit{c, p, o, use, host, map[string]eval.Value{}, map[int]*lang.Param{}}
 	u.declareVariables(changing)
 	// The most derived type's handlers are tried first, and of each type the current state's.
@@ -113,6 +116,7 @@ func (u *unit) handler(of *model.Type, on *lang.On, state int) {
 				eval.Fail(on.Event.Span, eval.Suggest(name, known, "declare it as a timer or a message; the events are"), "unknown event %s", name)
 			}
 			b.message, b.hasIngress = u.layout(of.Program().WantType(name, "message", on.Event.Span)), true
+			u.NeedsIP = u.NeedsIP || b.message.overIP
 			for number, other := range u.messages {
 				if other.Extends(t) {
 					events = append(events, u.firstMail+number)

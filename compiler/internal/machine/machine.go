@@ -12,6 +12,9 @@ import (
 
 // Program is one use of a protocol, compiled. All runs share it.
 type Program struct {
+	// NeedsIP says that its node must have an IP stack.
+	NeedsIP bool
+
 	states  []string // the first is no state at all, in which a protocol starts
 	events  []event  // by index, see below
 	slots   int
@@ -23,7 +26,8 @@ type Program struct {
 
 	codes     *eval.Codes
 	changing  map[string]eval.Value
-	firstMail int // the index of the event of message 0
+	overIP    []bool // by the number of a message
+	firstMail int    // the index of the event of message 0
 }
 
 // Indexes of events. The timers follow, and then the messages.
@@ -88,7 +92,7 @@ func (m *machine) Link(port runtime.PortID, up bool) {
 }
 
 func (m *machine) Takes(f *runtime.Frame, _ runtime.PortID) bool {
-	return m.program.events[m.program.firstMail+int(f.Message)] != nil
+	return !m.program.overIP[f.Message] && m.program.events[m.program.firstMail+int(f.Message)] != nil
 }
 
 func (m *machine) Receive(f *runtime.Frame, port runtime.PortID) {

@@ -16,6 +16,7 @@ type layout struct {
 	number int32
 	fields []field
 	length int
+	overIP bool
 }
 
 type field struct {
@@ -26,17 +27,17 @@ type field struct {
 
 const longestPayload = 1500
 
-var fieldBytes = map[string]int{"u8": 1, "u16": 2, "u32": 4, "u64": 8, "mac": 6}
+var fieldBytes = map[string]int{"u8": 1, "u16": 2, "u32": 4, "u64": 8, "mac": 6, "checksum": 2}
 
 func (c *Compiler) layout(t *model.Type) *layout {
 	if l := c.layouts[t]; l != nil {
 		return l
 	}
 	l := &layout{Object: c.world.Single(t), number: int32(slices.Index(c.messages, t))}
+	if l.overIP = t.Is(model.IPv4Message); l.overIP {
+		l.length = ipHeaderBytes
+	}
 	for _, of := range t.Lineage() {
-		if of.Over != nil {
-			eval.Fail(of.Over.Span, "give it an ethertype instead", "a message cannot go over %s", of.Over.Text)
-		}
 		for _, statement := range of.Body {
 			if s, ok := statement.(*lang.Param); ok && s.Kind == "field" {
 				l.add(s, of)
@@ -53,13 +54,16 @@ func (l *layout) add(s *lang.Param, of *model.Type) {
 		v, _ := l.Eval(s.Type.Length, l.Scope(of))
 		bytes = int(eval.WantInt(v, s.Type.Length.Where()))
 	} else if !known || s.Type.Length != nil || s.Type.Optional {
-		eval.Fail(s.Type.Span, "the types of a field are u8, u16, u32, u64, mac and bytes[n]", "a field cannot be of type %s", model.TypeText(s.Type))
+		eval.Fail(s.Type.Span, "the types of a field are u8, u16, u32, u64, mac, bytes[n] and checksum", "a field cannot be of type %s", model.TypeText(s.Type))
 	}
 	if bytes < 1 || bytes > longestPayload-l.length {
 		eval.Fail(s.Type.Span, "a field has at least 1 byte, and all of them at most 1500", "field %s of %d bytes does not fit the message", s.Name.Text, bytes)
 	}
 	if l.field(s.Name.Text) != nil {
 		eval.Fail(s.Name.Span, "rename one of them", "field %s is declared twice", s.Name.Text)
+	}
+	if s.Type.Name == "checksum" && (l.length%2 != 0 || s.Default != nil) {
+		eval.Fail(s.Span, "put an even number of bytes before it, and give it no value", "checksum %s cannot be worked out", s.Name.Text)
 	}
 	l.fields, l.length = append(l.fields, field{s, of, l.length, bytes}), l.length+bytes
 }
@@ -107,6 +111,9 @@ func (l *layout) Member(name *lang.Name) eval.Value {
 		}
 		return list
 	}
+	if i := slices.IndexFunc(ipFields, func(f field) bool { return f.Name.Text == name.Text }); i >= 0 && l.overIP {
+		return bigEndian(intShape, ipFields[i].offset, ipFields[i].bytes)
+	}
 	switch name.Text {
 	case "created":
 		return header(timeShape, func(f *runtime.Frame) int64 { return int64(f.Created) })
@@ -147,11 +154,14 @@ var headerNames = []string{"destination", "source", "priority", "vlan"}
 
 func (b block) send(s *lang.Send) step {
 	l := b.layout(b.of.Program().WantType(s.Message.Text, "message", s.Message.Span))
-	braces := map[string]given{}
+	braces, known := map[string]given{}, l.names(headerNames...)
+	if l.overIP {
+		known = append(known, "tos", "ttl")
+	}
 	for _, statement := range s.Body {
 		assign := statement.(*lang.Assign)
 		name := plainName(assign.Target)
-		if known := l.names(headerNames...); !slices.Contains(known, name.Text) {
+		if !slices.Contains(known, name.Text) {
 			eval.Fail(name.Span, eval.Suggest(name.Text, known, "it has"), "%s has no field %s", l.Type, name.Text)
 		}
 		if _, twice := braces[name.Text]; twice {
@@ -160,8 +170,12 @@ func (b block) send(s *lang.Send) step {
 		braces[name.Text] = given{b.eval(assign.Value), name.Text, assign.Value.Where()}
 	}
 	writers := b.header(l, braces, s)
+	var checksums []writer
 	for _, f := range l.fields {
 		value, set := braces[f.Name.Text]
+		if f.Type.Name == "checksum" && !set {
+			checksums = append(checksums, l.checksumWriter(f))
+		}
 		if !set && f.Default != nil {
 			e := b.evaluator()
 			e.Scope = l.Scope(f.of)
@@ -171,25 +185,39 @@ func (b block) send(s *lang.Send) step {
 			writers = append(writers, b.fieldWriters(f, value)...)
 		}
 	}
+	writers = append(writers, checksums...)
 	zeros := make([]byte, l.length)
-	return b.forPorts(s.Via, func(m *machine, p runtime.PortID) {
+	create := func(m *machine) *runtime.Frame {
 		f := m.Agent.NewFrame()
 		f.Message, f.Payload = l.number, append(f.Payload, zeros...)
 		for _, write := range writers {
 			write(m.env, f)
 		}
 		f.Fit()
-		m.Agent.Send(f, p)
-	})
+		return f
+	}
+	if l.overIP {
+		return b.viaStack(s.Via, create)
+	}
+	return b.forPorts(s.Via, func(m *machine, p runtime.PortID) { m.Agent.Send(create(m), p) })
 }
 
-// header compiles what stands before the payload. A field hides the part of the header that has its name.
+// headerValue returns what a send gives a part of the header. A field hides the part that has its name.
+func (l *layout) headerValue(name string, braces map[string]given) given {
+	if value, set := braces[name]; set && l.field(name) == nil {
+		return value
+	}
+	return given{l.Get(name), name, l.Where(name)}
+}
+
+// header compiles what stands before the payload.
 func (b block) header(l *layout, braces map[string]given, s *lang.Send) (writers []writer) {
-	for _, name := range append([]string{"ethertype"}, headerNames...) {
-		value, set := braces[name]
-		if !set || l.field(name) != nil {
-			value = given{l.Get(name), name, l.Where(name)}
-		}
+	names := append([]string{"ethertype"}, headerNames...)
+	if l.overIP {
+		names, writers = []string{"priority", "vlan"}, b.ipHeader(l, braces, s)
+	}
+	for _, name := range names {
+		value := l.headerValue(name, braces)
 		if value.Value == (eval.None{}) {
 			if name == "ethertype" || name == "destination" {
 				eval.Fail(s.Message.Span, "add "+name+" = ... to the message", "%s has no %s", l.Type, name)

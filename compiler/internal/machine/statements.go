@@ -163,7 +163,7 @@ func (b block) record(s *lang.Bind) step {
 	return func(m *machine) { m.metrics[i].Record(scale * value(m.env)) }
 }
 
-var builtInActions = []string{"block", "unblock", "flush", "super"}
+var builtInActions = []string{"block", "unblock", "flush", "claim", "release", "super"}
 
 func (b block) call(call *lang.Call) step {
 	name := call.Func.Text
@@ -171,6 +171,9 @@ func (b block) call(call *lang.Call) step {
 		return b.inline(a, call)
 	}
 	indexOf(call.Func, slices.Concat(builtInActions, slices.Sorted(maps.Keys(b.actions))), "action")
+	if name == "claim" || name == "release" {
+		return b.claim(call)
+	}
 	if name == "super" {
 		if eval.WantArgs(call, 0); b.of.Base == nil || !HasHandlers(b.of.Base) {
 			eval.Fail(call.Span, "let the protocol extend one that has handlers, or remove the call", "there is no handler for super() to run")
@@ -215,6 +218,8 @@ func (b block) inline(a action, call *lang.Call) step {
 // function adds what only a protocol can ask.
 func (b block) function(_ eval.Evaluator, call *lang.Call) eval.Value {
 	switch name := call.Func.Text; name {
+	case "ipv4", "own_address":
+		return b.addressFunction(call)
 	case "running":
 		eval.WantArgs(call, 1)
 		id := indexOf(plainName(call.Args[0]), b.timers, "timer")

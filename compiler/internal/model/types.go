@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -41,6 +42,9 @@ type Param struct {
 
 // roots names the type that each kind extends unless it says otherwise.
 var roots = map[string]string{"channel": "Channel", "traffic": "Traffic", "protocol": "Protocol", "message": "Message", "experiment": "Experiment"}
+
+// IPv4Message names the type that a message over IPv4 extends.
+const IPv4Message = "_IPv4Message"
 
 func (t *Type) What() string   { return "a " + t.Kind + " type" }
 func (t *Type) String() string { return t.Name.Text }
@@ -158,6 +162,9 @@ func (t *Type) inherit(depth int) {
 		t.Base = p.library.WantType(name.Text, t.Kind, name.Span)
 	case name != nil:
 		t.Base = p.WantType(name.Text, t.Kind, name.Span)
+	case t.Over != nil && t.Kind == "message":
+		t.Base = cmp.Or(p.library, p).types[IPv4Message]
+	case t.Name.Text == IPv4Message && p.library == nil:
 	case p.library != nil:
 		t.Base = p.library.types[roots[t.Kind]]
 	case roots[t.Kind] != t.Name.Text:
@@ -178,6 +185,12 @@ func (t *Type) inherit(depth int) {
 	}
 	if t.Over != nil && t.Kind != "message" {
 		eval.Fail(t.Over.Span, "remove it", "only a message is declared over something")
+	}
+	if t.Over != nil && t.Over.Text != "IPv4" {
+		eval.Fail(t.Over.Span, "write over IPv4, or give it an ethertype instead", "a message cannot go over %s", t.Over.Text)
+	}
+	if t.Over != nil && t.Lineage()[0].Name.Text != IPv4Message {
+		eval.Fail(t.Over.Span, "remove either over or extends", "%s cannot go over IPv4, as %s does not", t, t.Base)
 	}
 	if t.On != nil {
 		t.Network = p.WantType(t.On.Text, "network", t.On.Span)
