@@ -41,7 +41,8 @@ func DissectFile(t testing.TB, path, filter string, fields ...string) [][]string
 		filter = "frame"
 	}
 	// Starting tshark is slow, so one call lists the faulty frames as well as the chosen ones.
-	args := []string{"-n", "-r", path, "--enable-protocol", "prp", "-o", "ip.check_checksum:TRUE", "-o", "udp.check_checksum:TRUE", "-Y", "(" + filter + ") || " + faulty, "-T", "fields"}
+	args := []string{"-n", "-r", path, "--enable-protocol", "prp", "-o", "ip.check_checksum:TRUE", "-o", "udp.check_checksum:TRUE",
+		"-d", "ip.proto==112,carp", "-Y", "(" + filter + ") || " + faulty, "-T", "fields"}
 	own := []string{"frame.number", "_ws.malformed", "_ws.expert.severity", "_ws.expert.message"}
 	for _, field := range append(own, fields...) {
 		args = append(args, "-e", field)
