@@ -103,11 +103,16 @@ func (n *network) aimAtHost(f *flow) {
 	}
 	f.Destination, f.Anycast = receiver.id.Address(), len(f.Receivers) > 1
 	if why := n.whyUnrouted(f); why != "" {
-		if f.Route != runtime.None || !f.use.Target.Get("path").IsNone() {
+		if f.hasSetPaths() {
 			f.use.Target.Refuse(fmt.Sprintf("flow %s cannot keep to set paths, as it %s", f.name, why), "leave out its path or FRER, or send it within one subnet")
 		}
-		f.Unrouted = true
+		f.Route, f.Unrouted = runtime.None, true
 	}
+}
+
+// hasSetPaths reports whether the user or a protocol has said which way the flow takes.
+func (f *flow) hasSetPaths() bool {
+	return f.Engineered || f.Steered || !f.use.Target.Get("path").IsNone()
 }
 
 // checkOwners makes sure that a flow's receivers are just the nodes that have or may claim its address.

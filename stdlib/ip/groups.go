@@ -27,7 +27,9 @@ func (n *network) formGroups(flows []*flow) {
 		}
 		f.Destination = f.to.GroupMAC()
 		if alwaysFlooded(f.to) {
-			f.Unrouted = f.Route == runtime.None && f.use.Target.Get("path").IsNone()
+			if !f.hasSetPaths() {
+				f.Route, f.Unrouted = runtime.None, true
+			}
 			continue
 		}
 		all := append(members[f.Destination], f.Receivers...)
@@ -95,7 +97,7 @@ func sidesOf(g *runtime.Graph, id runtime.NodeID) []int {
 				continue
 			}
 			side[in] = number + 1
-			if node := g.Ports[in].Node; g.Nodes[node].Forwards && !passed[node] {
+			if node := g.Ports[in].Node; bridges(&g.Nodes[node]) && !passed[node] {
 				passed[node] = true
 				for _, out := range g.Nodes[node].Ports {
 					side[out] = number + 1

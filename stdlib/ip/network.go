@@ -48,7 +48,7 @@ func newNetwork(g *runtime.Graph) *network {
 	for p := range g.Ports {
 		port := runtime.PortID(p)
 		lans.join(lan(port), lan(port.Peer()))
-		if node := &g.Nodes[g.Ports[p].Node]; node.Forwards {
+		if node := &g.Nodes[g.Ports[p].Node]; bridges(node) {
 			lans.join(lan(port), lan(node.Ports[0]))
 		}
 	}
@@ -58,6 +58,9 @@ func newNetwork(g *runtime.Graph) *network {
 	}
 	return n
 }
+
+// bridges reports whether all ports of a node belong to one LAN, as for a switch or a node of HSR or PRP.
+func bridges(node *runtime.Node) bool { return node.Forwards || node.OwnRelay }
 
 // hostAt gives a node IP, unless it has it.
 func (n *network) hostAt(id runtime.NodeID, cause *runtime.Use) *host {
@@ -101,7 +104,7 @@ func (n *network) addStatedInterface(use *runtime.Use) {
 		use.Refuse("IPv4 runs on nodes and ports", "to send a flow over IP, give it ip = true")
 	}
 	h := n.hostAt(use.Node, use)
-	if use.Port != runtime.None && n.graph.Nodes[h.id].Forwards {
+	if use.Port != runtime.None && bridges(&n.graph.Nodes[h.id]) {
 		use.Refuse("a port of the switch "+h.name+" cannot have an address of its own", "use IPv4 on the switch, once for each VLAN")
 	}
 	refuseLatency(use)
@@ -157,7 +160,7 @@ func (n *network) addAutomaticInterfaces() {
 			if met == nil {
 				met = []uint16{0}
 			}
-			if node.Forwards {
+			if bridges(node) {
 				port = runtime.None
 			}
 			for _, vlan := range met {
