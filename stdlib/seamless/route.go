@@ -95,8 +95,7 @@ func (n *network) layRoutes(flowOf func(runtime.SourceID) runtime.Setting) {
 		if src.Route != runtime.None || src.Steered {
 			flow.Refuse("flow "+name+" cannot have FRER or a reservation where HSR or PRP carries it", "make it an ordinary flow, or keep it within one ordinary LAN")
 		}
-		if !src.Unrouted {
-			f.reach(src, flow)
+		if !src.Unrouted && f.reach(src, flow) {
 			f.prune(id)
 			f.lay(src, flow)
 		}
@@ -113,8 +112,8 @@ func (n *network) shareLAN(a, b runtime.NodeID) bool {
 	return false
 }
 
-// reach floods from a source until it has reached all its receivers.
-func (f *flood) reach(src *runtime.Source, flow runtime.Setting) {
+// reach floods from a source until it has reached all its receivers. It returns false for an IP flow that must pass a router.
+func (f *flood) reach(src *runtime.Source, flow runtime.Setting) bool {
 	node, stop, missed := &f.Nodes[src.Node], runtime.NodeID(runtime.None), src.Receivers[0]
 	if !src.Destination.IsGroup() {
 		stop = src.Receivers[0]
@@ -126,11 +125,14 @@ func (f *flood) reach(src *runtime.Source, flow runtime.Setting) {
 	for ports := range slices.Chunk(node.Ports, max(together, 1)) {
 		f.run(src.Node, ports, 0, stop)
 		if missed = f.missed(src); missed == runtime.None {
-			return
+			return true
 		}
 	}
-	flow.Refuse(fmt.Sprintf("flow %s has no path from %s to %s", f.Flows[src.Flow], node.Name, f.Nodes[missed].Name),
-		"link them through switches, a RedBox or a QuadBox; nothing passes between the two LANs of PRP")
+	if !flow.Get("ip").Bool() {
+		flow.Refuse(fmt.Sprintf("flow %s has no path from %s to %s", f.Flows[src.Flow], node.Name, f.Nodes[missed].Name),
+			"link them through switches, a RedBox or a QuadBox; nothing passes between the two LANs of PRP")
+	}
+	return false
 }
 
 // prune marks the steps that lead to a receiver, even if only after a fault, and tells each ordinary receiver's last device of it.
