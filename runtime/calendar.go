@@ -82,17 +82,9 @@ func (c *calendar) take() (Time, eventKey, int32) {
 	if c.inWheel == 0 {
 		return c.takeFromHeap()
 	}
-	mask := int64(len(c.buckets) - 1)
-	number := max(c.first, c.origin)
-	for {
-		if word := c.occupied[number&mask>>6] >> (number & 63); word != 0 {
-			number += int64(bits.TrailingZeros64(word))
-			break
-		}
-		number = (number | 63) + 1
-	}
+	number := c.occupiedFrom(max(c.first, c.origin))
 	c.first = number
-	bucket := number & mask
+	bucket := number & int64(len(c.buckets)-1)
 	index := c.buckets[bucket]
 	cell := &c.cells[index]
 	if len(c.heap) > 0 && c.heap[0].before(cell) {
@@ -106,6 +98,16 @@ func (c *calendar) take() (Time, eventKey, int32) {
 	c.origin = number
 	c.inWheel--
 	return cell.at, cell.key, cell.arg
+}
+
+// occupiedFrom returns the number of the first bucket from one on that holds something. There must be one.
+func (c *calendar) occupiedFrom(number int64) int64 {
+	for {
+		if word := c.occupied[number>>6&int64(len(c.occupied)-1)] >> (number & 63); word != 0 {
+			return number + int64(bits.TrailingZeros64(word))
+		}
+		number = (number | 63) + 1
+	}
 }
 
 func (c *calendar) addToHeap(e event) {

@@ -47,6 +47,7 @@ type sim struct {
 	hops   []Hop
 	frames framePool
 	trace  func(Step)
+	warmer warmer
 
 	graph   *Graph
 	options Options
@@ -96,6 +97,9 @@ func Run(ctx context.Context, graph *Graph, options Options) (result *Result, er
 	s.buildSources()
 	s.scheduleTimed()
 	s.buildAgents()
+	if len(graph.Ports) >= warmFrom && len(graph.Hops) > 0 {
+		s.warmer.left = 1
+	}
 	for batch := 512; s.play(batch); batch = min(4*batch, max(1<<16, 64*s.events.size())) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -152,6 +156,9 @@ func (s *sim) play(instants int) bool {
 	for crowd := 0; ; {
 		if len(s.ready) > 0 && !s.events.due(s.now) {
 			s.letPortsChoose()
+		}
+		if s.warmer.left--; s.warmer.left == 0 {
+			s.warm()
 		}
 		at, key, arg := s.events.take()
 		if at != s.now {
