@@ -94,12 +94,13 @@ func (h *Hop) causes(place string) []string {
 		return nil
 	}
 	waits := slices.SortedStableFunc(slices.Values(h.Waits), func(a, b Wait) int { return cmp.Compare(b.Time, a.Time) })
-	if len(waits) > mostCauses+1 {
-		rest := Wait{Cause: fmt.Sprintf("for %d other causes", len(waits)-mostCauses)}
-		for _, w := range waits[mostCauses:] {
+	// Flows may be many. The port's own rules are few, and each is named.
+	if flows := slices.DeleteFunc(slices.Clone(waits), func(w Wait) bool { return w.Frames == 0 }); len(flows) > mostCauses+1 {
+		rest := Wait{Cause: fmt.Sprintf("for %d other causes", len(flows)-mostCauses)}
+		for _, w := range flows[mostCauses:] {
 			rest.Time, rest.Frames = rest.Time+w.Time, rest.Frames+w.Frames
 		}
-		waits = append(waits[:mostCauses], rest)
+		waits = append(slices.DeleteFunc(waits, func(w Wait) bool { return slices.Contains(flows[mostCauses:], w) }), rest)
 	}
 	lines := []string{fmt.Sprintf("At %s it waited", place)}
 	for _, w := range waits {

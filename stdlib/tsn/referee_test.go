@@ -114,10 +114,12 @@ func (o *outlet) gateAt(class uint8, t runtime.Time) (bool, runtime.Time) {
 }
 
 func (o *outlet) staysOpen(class uint8, from, to runtime.Time) bool {
-	for open := true; from < to; {
-		if open, from = o.gateAt(class, from); !open {
+	for from < to {
+		open, end := o.gateAt(class, from)
+		if !open {
 			return false
 		}
+		from = end
 	}
 	return true
 }
