@@ -138,7 +138,7 @@ func (n *network) addFlowInterfaces(use *runtime.Use) {
 // addAutomaticInterfaces gives one to each host that has none, and to each bare port of a router one for each VLAN that it meets there.
 func (n *network) addAutomaticInterfaces() {
 	for h := range n.eachHost {
-		if !h.router && len(h.interfaces) == 0 {
+		if len(h.interfaces) == 0 && (!h.router || len(n.graph.Nodes[h.id].Ports) == 0) {
 			n.addInterface(h, runtime.None, 0, h.cause)
 		}
 	}
