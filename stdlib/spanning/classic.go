@@ -249,7 +249,7 @@ func (b *classic) sendConfiguration(i int) {
 	}
 	m := bpdu{configuration, changeFlag.when(b.changing) | changeAckFlag.when(extra.acknowledge), b.offer(p), b.times}
 	if b.rootPort != nil {
-		m.age += b.agent.Now() - b.extra[b.indexOf(b.rootPort.at)].heard + agePerHop
+		m.age += max(agePerHop, b.agent.Now()-b.extra[b.indexOf(b.rootPort.at)].heard)
 	}
 	if m.age < m.maxAge {
 		b.send(p, m)
