@@ -17,6 +17,7 @@ type layout struct {
 	fields []field
 	length int
 	overIP bool
+	blank  *blank // once a message has been sent
 }
 
 type field struct {
@@ -171,25 +172,23 @@ func (b block) send(s *lang.Send) step {
 	}
 	writers := b.header(l, braces, s)
 	var checksums []writer
+	blank := b.blank(l)
 	for _, f := range l.fields {
 		value, set := braces[f.Name.Text]
 		if f.Type.Name == "checksum" && !set {
 			checksums = append(checksums, l.checksumWriter(f))
 		}
-		if !set && f.Default != nil {
-			e := b.evaluator()
-			e.Scope = l.Scope(f.of)
-			value, set = given{e.Eval(f.Default), f.Name.Text, f.Default.Where()}, true
+		if !set {
+			value, set = blank.varying[f.Name.Text]
 		}
 		if set {
 			writers = append(writers, b.fieldWriters(f, value)...)
 		}
 	}
 	writers = append(writers, checksums...)
-	zeros := make([]byte, l.length)
 	create := func(m *machine) *runtime.Frame {
 		f := m.Agent.NewFrame()
-		f.Message, f.Payload = l.number, append(f.Payload, zeros...)
+		f.Message, f.Payload = l.number, append(f.Payload, blank.payload...)
 		for _, write := range writers {
 			write(m.env, f)
 		}
@@ -200,6 +199,36 @@ func (b block) send(s *lang.Send) step {
 		return b.viaStack(s.Via, create)
 	}
 	return b.forPorts(s.Via, func(m *machine, p runtime.PortID) { m.Agent.Send(create(m), p) })
+}
+
+// blank is a message before a send fills it in.
+type blank struct {
+	payload []byte           // with the defaults that are fixed
+	varying map[string]given // the other defaults
+}
+
+func (b block) blank(l *layout) *blank {
+	if l.blank != nil {
+		return l.blank
+	}
+	frame, varying := &runtime.Frame{Payload: make([]byte, l.length)}, map[string]given{}
+	for _, f := range l.fields {
+		if f.Default == nil {
+			continue
+		}
+		e := b.evaluator()
+		e.Scope = l.Scope(f.of)
+		value := given{e.Eval(f.Default), f.Name.Text, f.Default.Where()}
+		if slices.ContainsFunc(e.Flatten(value.Value, value.at), eval.IsTerm) {
+			varying[value.name] = value
+			continue
+		}
+		for _, write := range b.fieldWriters(f, value) {
+			write(eval.Env{}, frame)
+		}
+	}
+	l.blank = &blank{frame.Payload, varying}
+	return l.blank
 }
 
 // headerValue returns what a send gives a part of the header. A field hides the part that has its name.
@@ -261,6 +290,7 @@ func (b block) fieldWriters(f field, value given) (writers []writer) {
 		if list.Len() > f.bytes {
 			eval.Fail(value.at, "shorten the list, or lengthen the field", "field %s holds %d bytes, not %d", value.name, f.bytes, list.Len())
 		}
+		write(f.offset+list.Len(), f.bytes-list.Len(), func(eval.Env) int64 { return 0 }) // over a longer default
 		for i := range list.Len() {
 			write(f.offset+i, 1, b.whole(given{list.At(i), value.name, value.at}, math.MaxUint8))
 		}

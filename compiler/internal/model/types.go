@@ -259,6 +259,8 @@ func settingName(s *lang.Assign) *lang.Name {
 // selectable names the types of parameter whose values are parts of the network.
 var selectable = []string{"node", "port", "link", "flow"}
 
+var plainTypes = slices.Concat(slices.Sorted(maps.Keys(eval.Dims)), []string{"bool", "string", "mac"}, selectable)
+
 func (p *Program) checkType(t *lang.Type) {
 	switch {
 	case t.Extends != nil:
@@ -268,9 +270,8 @@ func (p *Program) checkType(t *lang.Type) {
 	case t.Item != nil:
 		p.checkType(t.Item)
 	case t.Name != "":
-		known := slices.Concat(slices.Sorted(maps.Keys(eval.Dims)), []string{"bool", "string", "mac"}, selectable)
-		if !slices.Contains(known, t.Name) || t.Length != nil {
-			cure := eval.Suggest(t.Name, known, "the types are")
+		if !slices.Contains(plainTypes, t.Name) || t.Length != nil {
+			cure := eval.Suggest(t.Name, plainTypes, "the types are")
 			if p.Type(t.Name) != nil {
 				cure = "write type " + t.Name + " for a parameter that names such a type"
 			} else if t.Length != nil {
