@@ -153,14 +153,14 @@ func (b *bridge) noteChange(p *port) {
 }
 
 // watchAge warns if BPDUs keep arriving too old to be of use. The tree is then in pieces, as a real one would be.
-// A few such BPDUs are normal: that is how news of a root that has gone dies out.
-func (b *bridge) watchAge(p *port, m *bpdu, tooOld bool) {
+// For a while such BPDUs are normal: that is how stale news of the root dies out.
+func (b *bridge) watchAge(p *port, m *bpdu, tooOld bool, patience runtime.Time) {
 	switch now := b.agent.Now(); {
 	case !tooOld:
 		p.tooOldSince = 0
 	case p.tooOldSince == 0:
 		p.tooOldSince = now
-	case now-p.tooOldSince >= 2*m.hello && !b.warned:
+	case now-p.tooOldSince >= patience && !b.warned:
 		b.warned = true
 		b.agent.Warn(fmt.Sprintf("the root %s is too many hops away for its max_age of %v, so the tree is split and may loop; raise max_age", b.nameOf(m.root), m.maxAge))
 	}

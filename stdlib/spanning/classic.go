@@ -100,7 +100,7 @@ func (b *classic) supersedes(message, held vector) bool {
 func (b *classic) record(i int, m *bpdu) {
 	p := &b.ports[i]
 	p.origin, p.best, p.times, b.extra[i].heard = neighbour, m.vector, m.times, b.agent.Now()
-	b.watchAge(p, m, m.age+m.hello >= m.maxAge)
+	b.watchAge(p, m, m.age+m.hello >= m.maxAge, m.maxAge)
 	b.agent.StartTimer(timerOf(i, ageTimer), m.maxAge-m.age)
 	b.reconfigure()
 	if p != b.rootPort {

@@ -144,7 +144,7 @@ func (b *rapid) record(p *rapidPort, m *bpdu) bool {
 	}
 	p.proposed = p.proposed || m.flags.has(proposalFlag)
 	tooOld := m.age+agePerHop > m.maxAge
-	b.watchAge(p.port, m, tooOld)
+	b.watchAge(p.port, m, tooOld, 2*m.hello)
 	if p.rcvdInfoWhile = b.now + 3*m.hello; tooOld {
 		p.rcvdInfoWhile = b.now
 	}
