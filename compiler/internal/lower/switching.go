@@ -157,6 +157,9 @@ func unmet(n *node, needs ...need) *misfit {
 }
 
 func nodeMisfit(g *runtime.Graph, n *node) *misfit {
+	if !n.Forwards && n.CutThrough > 0 {
+		return &misfit{"cut_through", n.Name + " cannot cut through, since it is no ordinary switch that forwards", "leave cut_through out on this node"}
+	}
 	for _, id := range n.Ports {
 		if cable := &g.Links[id.Link()]; n.CutThrough > 0 && (cable.HalfDuplex || g.Ports[id].Pausable) {
 			return &misfit{"cut_through", fmt.Sprintf("%s cannot cut through, since %s has half duplex or Pause", n.Name, cable.Name), "leave cut_through out on this switch"}
