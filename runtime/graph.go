@@ -66,6 +66,7 @@ type Node struct {
 	Processing Sampler[Time]
 	CutThrough Size // wire bytes read before a frame is relayed; 0 to read all
 	// OwnRelay says that a layer below the relay does its work: it gets the node's own frames once each, with no port chosen.
+	// Protocols take only the frames that it passes up.
 	OwnRelay bool
 	Fabric
 }

@@ -86,7 +86,13 @@ func (s *sim) arrive(f *Frame) {
 		s.discard(f, place(f.ingress), portDisabled)
 		return
 	}
-	taken := false
+	if (n.OwnRelay || !s.isTaken(n, f)) && s.passesFilters(n, f) {
+		s.climb(n, 0, f, f.ingress)
+	}
+}
+
+// isTaken gives a frame to the protocols that take it, and reports whether that was its end.
+func (s *sim) isTaken(n *node, f *Frame) (taken bool) {
 	for _, a := range n.control {
 		if a.protocol.Takes(f, f.ingress) {
 			taken = true
@@ -95,9 +101,8 @@ func (s *sim) arrive(f *Frame) {
 	}
 	if taken {
 		s.discard(f, atNode(n.id), "taken by a protocol")
-	} else if s.passesFilters(n, f) {
-		s.climb(n, 0, f, f.ingress)
 	}
+	return taken
 }
 
 // climb passes an arrived frame to a lower layer, or after the last of them to the relay.
@@ -108,7 +113,9 @@ func (s *sim) climb(n *node, level int, f *Frame, in PortID) {
 	}
 	f.ingress = in
 	if !n.Forwards {
-		s.accept(n, 0, f)
+		if !n.OwnRelay || !s.isTaken(n, f) {
+			s.accept(n, 0, f)
+		}
 		return
 	}
 	if !s.admit(n, f) {

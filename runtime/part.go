@@ -21,6 +21,8 @@ type Use struct {
 	Setting
 	// Target holds the parameters of what it is used on.
 	Target Setting
+	// Later runs a function once all parts are installed, and before the compiler lays routes.
+	Later func(func())
 	// Flow returns the parameters of any source's flow.
 	Flow func(SourceID) Setting
 	// Run adds a machine that bears the name of the use, has its latency, and fails when it does.

@@ -34,7 +34,7 @@ func Parts() []runtime.Part {
 		frer.Parts,
 		mrp.Parts,
 		eaps.Parts,
-		seamless.Parts, // after those that route flows, and nearer to the wire than IP
+		seamless.Parts, // before IP, whose subnets reach through its nodes
 		ip.Parts,
 		alarm.Parts,
 	)

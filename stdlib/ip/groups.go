@@ -76,6 +76,9 @@ func (n *network) snoop(id runtime.NodeID, members map[runtime.MAC][]runtime.Nod
 	for group, nodes := range members {
 		clear(wanted)
 		for _, member := range nodes {
+			if g.StandIn != nil {
+				member = g.StandIn(id, member)
+			}
 			for _, port := range g.Nodes[member].Ports {
 				wanted[side[port]] = wanted[side[port]] || member != id
 			}
@@ -97,7 +100,7 @@ func sidesOf(g *runtime.Graph, id runtime.NodeID) []int {
 				continue
 			}
 			side[in] = number + 1
-			if node := g.Ports[in].Node; bridges(&g.Nodes[node]) && !passed[node] {
+			if node := g.Ports[in].Node; g.Nodes[node].Forwards && !passed[node] {
 				passed[node] = true
 				for _, out := range g.Nodes[node].Ports {
 					side[out] = number + 1

@@ -138,7 +138,7 @@ func (d *device) onward(in int, netID uint8) outputs {
 func (e *entity) wanted(f *runtime.Frame, in int) outputs {
 	ports := e.onward(in, netIDOf(f))
 	switch {
-	case f.Destination == e.address:
+	case f.Destination == e.address && in != local:
 		return application
 	case isSupervision(f) && e.proxies():
 		return ports &^ interlink
@@ -212,7 +212,7 @@ func (e *entity) send(f *runtime.Frame, in int, to outputs) {
 		switch {
 		case out == local:
 			retag(frame, runtime.Redundancy{})
-			e.Agent.Up(frame, e.ports[0].id) // to the layers above, the ports are one
+			e.Agent.Up(frame, frame.Ingress())
 		case in == local:
 			e.dress(frame, in, out)
 			e.Send(frame, e.ports[out].id)

@@ -81,14 +81,13 @@ func (f *flood) missed(src *runtime.Source) runtime.NodeID {
 	return runtime.None
 }
 
-func (n *network) layRoutes(flowOf func(runtime.SourceID) runtime.Setting) {
-	f := &flood{network: n, sent: make([]int, len(n.Ports)), had: make([]int, len(n.Nodes))}
-	for i := range n.Sources {
-		id, src := runtime.SourceID(i), &n.Sources[i]
-		if n.at[src.Node] == nil && !slices.ContainsFunc(src.Receivers, func(r runtime.NodeID) bool { return n.at[r] != nil || !n.shareLAN(src.Node, r) }) {
+func (f *flood) layRoutes(flowOf func(runtime.SourceID) runtime.Setting) {
+	for i := range f.Sources {
+		id, src := runtime.SourceID(i), &f.Sources[i]
+		if f.at[src.Node] == nil && !slices.ContainsFunc(src.Receivers, func(r runtime.NodeID) bool { return f.at[r] != nil || !f.shareLAN(src.Node, r) }) {
 			continue
 		}
-		flow, name := flowOf(id), n.Flows[src.Flow]
+		flow, name := flowOf(id), f.Flows[src.Flow]
 		if path := flow.Get("path"); !path.IsNone() {
 			path.Refuse("flow "+name+" cannot keep to a path, since HSR and PRP send it by all", "leave the path out")
 		}
@@ -100,7 +99,6 @@ func (n *network) layRoutes(flowOf func(runtime.SourceID) runtime.Setting) {
 			f.lay(src, flow)
 		}
 	}
-	f.findStandIns()
 }
 
 func (n *network) shareLAN(a, b runtime.NodeID) bool {
@@ -209,23 +207,23 @@ func (f *flood) lay(src *runtime.Source, flow runtime.Setting) {
 	}
 }
 
-// findStandIns tells switches that do not learn which RedBox each station is behind, for the frames of protocols, which have no route.
+// findStandIns tells switches which RedBox each station is behind, for frames that have no route.
 func (f *flood) findStandIns() {
 	type view struct {
 		lan     runtime.PortID
 		station runtime.NodeID
 	}
-	lans, static, standIns := make([]runtime.PortID, len(f.Nodes)), map[runtime.PortID]bool{}, map[view]runtime.NodeID{}
+	lans, switched, standIns := make([]runtime.PortID, len(f.Nodes)), map[runtime.PortID]bool{}, map[view]runtime.NodeID{}
 	for id := range f.Nodes {
 		if node := &f.Nodes[id]; len(node.Ports) > 0 {
 			lans[id] = f.segments.find(node.Ports[0])
-			static[lans[id]] = static[lans[id]] || node.Forwards && !node.Learning
+			switched[lans[id]] = switched[lans[id]] || node.Forwards
 		}
 	}
 	for _, d := range f.devices {
 		for in, p := range d.ports {
 			lan := f.segments.find(p.id)
-			if !d.redBox || !static[lan] {
+			if !d.redBox || !switched[lan] {
 				continue
 			}
 			var beyond []runtime.PortID

@@ -85,7 +85,9 @@ func install(g *runtime.Graph, uses []runtime.Use) {
 		}
 	}
 	n.checkWiring()
-	n.layRoutes(uses[0].Flow)
+	f := &flood{network: n, sent: make([]int, len(g.Ports)), had: make([]int, len(g.Nodes))}
+	f.findStandIns()
+	uses[0].Later(func() { f.layRoutes(uses[0].Flow) })
 	for _, d := range n.devices {
 		const shortestOnWire = runtime.MinFrame + runtime.RedundancySize + 20
 		d.quickestWrap = fastest.TimeFor(sequenceNumbers * shortestOnWire)

@@ -59,8 +59,6 @@ func (n *network) checkRingPort(d *device, port runtime.PortID) {
 	case other == nil || other.ports[other.index(port.Peer())].tag != runtime.HSRTag:
 		d.Target.Refuse(fmt.Sprintf("the ring port %s does not lead to a ring port of %s", n.Ports[port].Name, n.Nodes[peer].Name),
 			"link east and west to those of an HSRNode, RedBox or QuadBox; other nodes join a ring at a RedBox's interlink")
-	case other == d:
-		d.Target.Refuse(d.name+" is linked to itself", "give the ring two nodes or more")
 	case link.HalfDuplex:
 		d.Target.Refuse(fmt.Sprintf("HSR needs full duplex, and %s is half duplex", link.Name), "make the links of the ring full duplex")
 	}

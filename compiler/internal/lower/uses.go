@@ -71,7 +71,8 @@ func (l *lowering) usesOf(u *model.Use, protocol string) (uses []runtime.Use) {
 		settings := l.settingsOf(own)
 		uses = append(uses, runtime.Use{
 			Protocol: protocol, Node: node, Port: port, Source: source, Setting: settings, Target: l.settingsOf(target),
-			Flow: func(id runtime.SourceID) runtime.Setting { return l.settingsOf(l.instances[id]) },
+			Later: func(step func()) { l.afterUses = append(l.afterUses, step) },
+			Flow:  func(id runtime.SourceID) runtime.Setting { return l.settingsOf(l.instances[id]) },
 			Run: func(node runtime.NodeID, level runtime.Level, create func(*runtime.Agent) runtime.Protocol) {
 				l.addMachine(u, settings, node, level, create)
 			},
