@@ -206,9 +206,13 @@ func (s *sim) circle(f *Frame) {
 	g := s.graph
 	hopeless := len(g.Machines) == 0 && len(g.Timed) == 0 && g.Storm < g.Duration
 	if hopeless || s.now-f.trail.since > g.Storm {
+		cure := "break the loop with RSTP or MRP"
+		if s.nodeOf(f.ingress).OwnRelay {
+			cure = "let entry_forget outlast a frame's lap of the ring"
+		}
 		panic(&Abort{
 			Message: fmt.Sprintf("broadcast storm: frames of %s circle in a loop through %s", s.flowName(flowOf(f)), g.Ports[f.ingress.Peer()].Name),
-			Cure:    "break the loop with RSTP or MRP; to study it instead, give the experiment a storm time as long as its duration",
+			Cure:    cure + "; to study it instead, give the experiment a storm time as long as its duration",
 		})
 	}
 }

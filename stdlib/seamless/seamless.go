@@ -85,6 +85,7 @@ func install(g *runtime.Graph, uses []runtime.Use) {
 		}
 	}
 	n.checkWiring()
+	n.checkChanges()
 	f := &flood{network: n, sent: make([]int, len(g.Ports)), had: make([]int, len(g.Nodes))}
 	f.findStandIns()
 	uses[0].Later(func() { f.layRoutes(uses[0].Flow) })
@@ -163,6 +164,24 @@ func (d *device) refuseBridging(node *runtime.Node) {
 		if setting.given {
 			d.Target.Get(setting.name).Refuse(
 				fmt.Sprintf("%s is for ordinary switches, and %s is of the type %s", setting.name, d.name, node.Type), "set it on those alone")
+		}
+	}
+}
+
+// checkChanges refuses the timed settings that a device would not heed.
+func (n *network) checkChanges() {
+	for _, timed := range n.Timed {
+		for _, action := range timed.Actions {
+			for _, change := range action.Changes {
+				if change.Kind != runtime.NodeTarget || n.at[change.Index] == nil {
+					continue
+				}
+				d, node := n.at[change.Index], n.Nodes[change.Index]
+				change.Node(&node)
+				if d.refuseBridging(&node); node.Ageing != d.ageing {
+					d.Target.Refuse("the ageing of "+d.name+" cannot change during a run", "set it without `at`")
+				}
+			}
 		}
 	}
 }
