@@ -33,14 +33,7 @@ func (e *Experiment) newCollector(options RunOptions) *collector {
 	c := &collector{Experiment: e, options: options, outcome: &report.Experiment{
 		Name: e.Name, Doc: e.plan.Type.Doc, Seed: at.seed, Confidence: at.confidence,
 	}}
-	var sweeps, names []string
-	for _, s := range e.plan.Sweeps {
-		sweeps = append(sweeps, s.Name.Text)
-	}
-	schemas := first.graph.Schemas()
-	for _, t := range schemas {
-		names = append(names, t.Name)
-	}
+	sweeps, schemas, names := e.sweeps(), first.schemas, tableNames(first.schemas)
 	for _, name := range options.Tables {
 		i := slices.Index(names, name)
 		if i < 0 {
@@ -51,16 +44,30 @@ func (e *Experiment) newCollector(options RunOptions) *collector {
 	statements := e.reports
 	if statements == nil {
 		repeats := options.Only.Replication == 0 && slices.ContainsFunc(e.points, func(p point) bool { return p.repeat > 1 })
-		statements = query.Defaults(names, sweeps, len(first.graph.Windows) > 0, repeats)
+		statements = query.Defaults(names, sweeps, len(first.windows) > 0, repeats)
 	}
 	c.needed = slices.Concat([]string{"flows"}, e.expects, options.Tables)
 	for _, s := range statements {
-		c.summaries = append(c.summaries, query.NewReport(&query.Run{World: first.world, Tables: schemas, Windows: first.graph.Windows}, s))
+		c.summaries = append(c.summaries, query.NewReport(first.blank(), s))
 		c.needed = append(c.needed, s.Table.Text)
 	}
 	slices.Sort(c.needed)
 	c.needed = slices.Compact(c.needed)
 	return c
+}
+
+func (e *Experiment) sweeps() (names []string) {
+	for _, s := range e.plan.Sweeps {
+		names = append(names, s.Name.Text)
+	}
+	return names
+}
+
+func tableNames(tables []*runtime.Table) (names []string) {
+	for _, t := range tables {
+		names = append(names, t.Name)
+	}
+	return names
 }
 
 // rawTable puts the sweep variables and the run before a table's own columns. A column that a sweep hides gets a leading _, as in queries.
@@ -98,9 +105,9 @@ func (c *collector) add(id RunID, run *finished) bool {
 		return &runtime.Table{}
 	}
 	if c.outcome.Runs++; c.outcome.Runs == 1 {
-		c.outcome.Duration = run.graph.Duration
+		c.outcome.Duration = run.Duration
 		if c.options.Figures {
-			c.outcome.Example, c.outcome.Topology = label, report.TopologyOf(run.graph)
+			c.outcome.Example, c.outcome.Topology = label, run.Topology
 			c.outcome.Latencies, c.outcome.Events = run.Latencies, table("events")
 		}
 	}
@@ -113,8 +120,7 @@ func (c *collector) add(id RunID, run *finished) bool {
 	for _, warning := range run.Warnings {
 		c.warnings.add(warning, label)
 	}
-	run.world.Rest()
-	rows := &query.Run{World: run.world, Tables: run.Tables, Windows: run.graph.Windows, Number: id.Replication, Label: label}
+	rows := run.rows(id, label)
 	c.expectations.Judge(rows, c.command(id))
 	for _, summary := range c.summaries {
 		summary.Add(rows)
@@ -141,7 +147,7 @@ func (c *collector) result() *Result {
 		}
 		c.outcome.Summaries = append(c.outcome.Summaries, summary)
 	}
-	return &Result{c.outcome, c.raw}
+	return &Result{Report: c.outcome, Tables: c.raw}
 }
 
 // warnings keeps the first of those that differ only in their figures, and counts the others.

@@ -29,6 +29,8 @@ type Options struct {
 	Limits Limits
 	// Parts adds protocols written in Go to the library's.
 	Parts []runtime.Part
+
+	replay *replay // set where runs are only read from a folder
 }
 
 // Limits bound what a program may ask for. A zero field stands for its default.
@@ -76,7 +78,7 @@ func compile(path string, file *lang.File, options Options) (*Program, error) {
 	options.Parts = slices.Concat(stdlib.Parts(), options.Parts)
 	declared, faults := model.Declare(file, model.Limits{
 		Limits: limits.reading(), Nodes: cmp.Or(limits.Nodes, 1e6), Steps: cmp.Or(limits.Steps, 20e6), Runs: cmp.Or(limits.Runs, 1e6),
-	})
+	}, options.replay.files())
 	p := &Program{path: path, options: options, declared: declared}
 	guard := func(step func()) {
 		more, _ := eval.Catch(step)

@@ -10,6 +10,7 @@ import (
 	"github.com/netrial/netrial/compiler/internal/lower"
 	"github.com/netrial/netrial/compiler/internal/model"
 	"github.com/netrial/netrial/compiler/internal/query"
+	"github.com/netrial/netrial/compiler/internal/store"
 	"github.com/netrial/netrial/lang"
 	"github.com/netrial/netrial/runtime"
 	"github.com/netrial/netrial/runtime/batch"
@@ -26,6 +27,7 @@ type Experiment struct {
 	reports []*lang.Report // nil for the default ones
 	expects []string       // the tables that expectations read
 	first   *network       // of the first run, kept from checking
+	shelf   *store.Shelf   // where runs are stored, if anywhere
 }
 
 // point is one combination of the sweeps' values, with the settings that the experiment has there.
@@ -37,15 +39,25 @@ type point struct {
 	random     bool // each replication builds another network
 }
 
-// network is a world and its graph.
+// network is a world and its graph, with the tables and windows that its runs have.
 type network struct {
-	world *model.World
-	graph *runtime.Graph
+	world   *model.World
+	graph   *runtime.Graph // nil where runs are only read
+	schemas []*runtime.Table
+	windows []runtime.Window
+}
+
+// blank is what queries are checked against before there are rows.
+func (n *network) blank() *query.Run {
+	return &query.Run{World: n.world, Tables: n.schemas, Windows: n.windows, Number: 1}
 }
 
 // plan finds the points of an experiment and checks every one, so that no fault waits for hours of simulation.
 func (p *Program) plan(t *model.Type, commands []*lang.Set) *Experiment {
 	e := &Experiment{Name: t.Name.Text, program: p, plan: model.NewPlan(t, commands), reports: model.Statements[*lang.Report](t)}
+	if r := p.options.replay; r != nil && r.reports != nil {
+		e.reports = r.reports
+	}
 	points, faults := e.plan.Points()
 	if len(points) == 0 {
 		panic(faults)
@@ -91,13 +103,16 @@ func (e *Experiment) build(at *point, replication int) *network {
 	if len(w.Faults) == 0 {
 		w.CheckPoint(at.Point)
 	}
-	return &network{w, lower.Graph(w, e.program.options.Parts)}
+	if r := e.program.options.replay; r != nil {
+		return r.network(w)
+	}
+	g := lower.Graph(w, e.program.options.Parts)
+	return &network{w, g, g.Schemas(), g.Windows}
 }
 
 func (e *Experiment) check(at *point) *network {
 	n := e.build(at, 1)
-	w := n.world
-	run := &query.Run{World: w, Tables: n.graph.Schemas(), Windows: n.graph.Windows, Number: 1}
+	w, run := n.world, n.blank()
 	// A table that a protocol adds is missing from an unfinished graph.
 	known := func(table *lang.Name) bool {
 		return table == nil || len(w.Faults) == 0 || len(w.Uses) == 0 || slices.ContainsFunc(run.Tables, func(t *runtime.Table) bool { return t.Name == table.Text })

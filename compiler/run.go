@@ -9,6 +9,8 @@ import (
 	"sync/atomic"
 
 	"github.com/netrial/netrial/compiler/internal/eval"
+	"github.com/netrial/netrial/compiler/internal/query"
+	"github.com/netrial/netrial/compiler/internal/store"
 	"github.com/netrial/netrial/runtime"
 	"github.com/netrial/netrial/runtime/batch"
 	"github.com/netrial/netrial/runtime/report"
@@ -24,7 +26,7 @@ type RunOptions struct {
 	Tables []string
 	// Figures adds the first run's topology and events to the report, for a page that draws them.
 	Figures bool
-	// Progress, if set, is told after each run how many are done or no longer needed.
+	// Progress, if set, is told at the start and after each run how many are done or no longer needed.
 	Progress func(done, total int)
 }
 
@@ -33,6 +35,8 @@ type Result struct {
 	Report *report.Experiment
 	// Tables holds those asked for, in that order. Each begins with the sweep variables, run and window.
 	Tables []*runtime.Table
+	// Missing lists the runs that a folder of results lacks. The rest of the result does without them.
+	Missing []RunID
 }
 
 // Passed reports whether every expectation held.
@@ -40,13 +44,19 @@ func (r *Result) Passed() bool {
 	return !slices.ContainsFunc(r.Report.Verdicts, func(v report.Verdict) bool { return !v.Passed })
 }
 
-// finished is a run that has been played.
+// finished is a run that has been played, or read from a folder.
 type finished struct {
 	*network
-	*runtime.Result
+	*store.Run
+}
+
+func (f *finished) rows(id RunID, label string) *query.Run {
+	f.world.Rest()
+	return &query.Run{World: f.world, Tables: f.Tables, Windows: f.windows, Number: id.Replication, Label: label}
 }
 
 // Run runs the experiment. The error wraps a [*runtime.Abort] if a run could not go on.
+// After [Program.Store], it plays only the runs that the folder lacks.
 func (e *Experiment) Run(ctx context.Context, options RunOptions) (*Result, error) {
 	runs, err := e.Picked(options.Only)
 	if err != nil {
@@ -56,43 +66,88 @@ func (e *Experiment) Run(ctx context.Context, options RunOptions) (*Result, erro
 	if err := caught(func() { c = e.newCollector(options) }); err != nil {
 		return nil, err
 	}
-	points := make([]sharedPoint, len(e.points))
-	play := func(ctx context.Context, id RunID) (*finished, error) {
-		shared := &points[id.Point-1]
-		if shared.enough.Load() {
-			return nil, nil
+	if e.shelf != nil && e.program.options.replay == nil {
+		if _, err := e.fill(ctx, runs, c.needed, options); err != nil {
+			return nil, err
 		}
-		n, err := shared.network(e, id)
+		options.Progress = nil
+	}
+	obtain := func(ctx context.Context, id RunID, point *sharedPoint) (*finished, error) {
+		tables, figures := c.needed, options.Figures && id == runs[0]
+		if figures && !slices.Contains(tables, "events") {
+			tables = append(slices.Clip(tables), "events")
+		}
+		if e.shelf != nil {
+			return e.fetch(id, point, tables, figures)
+		}
+		n, err := point.network(e, id)
 		if err != nil {
 			return nil, err
 		}
-		tables := c.needed
-		if options.Figures && id == runs[0] && !slices.Contains(tables, "events") {
-			tables = append(slices.Clip(tables), "events")
-		}
-		return e.play(ctx, id, n, tables)
+		return e.play(ctx, id, n, tables, figures)
 	}
-	done := 0
-	err = batch.InOrder(ctx, options.Jobs, slices.Values(runs), play, func(id RunID, run *finished) error {
-		shared := &points[id.Point-1]
-		var err error
-		if !shared.enough.Load() {
-			err = caught(func() { shared.enough.Store(c.add(id, run)) })
+	var missing []RunID
+	err = e.each(ctx, runs, options, obtain, func(id RunID, run *finished) (enough bool, err error) {
+		if run == nil {
+			missing = append(missing, id)
+			return false, nil
 		}
-		if done++; done == len(runs) || runs[done].Point != id.Point {
-			shared.built = nil
-		}
-		if options.Progress != nil {
-			options.Progress(done, len(runs))
-		}
-		return err
+		err = caught(func() { enough = c.add(id, run) })
+		return enough, err
 	})
 	if err != nil {
 		return nil, err
 	}
 	var result *Result
-	err = caught(func() { result = c.result() })
-	return result, err
+	if err := caught(func() { result = c.result() }); err != nil {
+		return nil, err
+	}
+	if result.Missing = missing; missing != nil {
+		result.Report.Warnings = slices.Insert(result.Report.Warnings, 0, e.describeMissing(missing))
+	}
+	return result, nil
+}
+
+// each obtains runs on all cores and uses them in order. Once use says enough, the rest of that point is left out.
+func (e *Experiment) each(ctx context.Context, runs []RunID, options RunOptions,
+	obtain func(context.Context, RunID, *sharedPoint) (*finished, error), use func(RunID, *finished) (enough bool, err error),
+) error {
+	points := make([]sharedPoint, len(e.points))
+	// Whether a needless run was started depends on the number of jobs, so its error must not count.
+	type attempt struct {
+		run *finished
+		err error
+	}
+	work := func(ctx context.Context, id RunID) (a attempt, _ error) {
+		if point := &points[id.Point-1]; !point.enough.Load() {
+			a.run, a.err = obtain(ctx, id, point)
+		}
+		return a, nil
+	}
+	done := 0
+	progress := func() {
+		if options.Progress != nil {
+			options.Progress(done, len(runs))
+		}
+	}
+	progress()
+	return batch.InOrder(ctx, options.Jobs, slices.Values(runs), work, func(id RunID, a attempt) error {
+		point := &points[id.Point-1]
+		if !point.enough.Load() {
+			if a.err != nil {
+				return a.err
+			}
+			enough, err := use(id, a.run)
+			if point.enough.Store(enough); err != nil {
+				return err
+			}
+		}
+		if done++; done == len(runs) || runs[done].Point != id.Point {
+			point.built = nil
+		}
+		progress()
+		return nil
+	})
 }
 
 // sharedPoint is what the runs of one sweep point share.
@@ -112,7 +167,7 @@ func (p *sharedPoint) network(e *Experiment, id RunID) (*network, error) {
 	return p.built, p.err
 }
 
-func (e *Experiment) play(ctx context.Context, id RunID, n *network, tables []string) (*finished, error) {
+func (e *Experiment) play(ctx context.Context, id RunID, n *network, tables []string, figures bool) (*finished, error) {
 	setup := e.setup(id, n)
 	setup.Options.Tables = tables
 	result, err := runtime.Run(ctx, setup.Graph, setup.Options)
@@ -125,7 +180,11 @@ func (e *Experiment) play(ctx context.Context, id RunID, n *network, tables []st
 		}
 		return nil, fmt.Errorf("experiment %s (%s) %w", e.Name, setup.Label, err)
 	}
-	return &finished{n, result}, err
+	run := &finished{n, &store.Run{Result: result, Duration: n.graph.Duration}}
+	if figures {
+		run.Topology = report.TopologyOf(n.graph)
+	}
+	return run, err
 }
 
 // caught turns the faults that a query finds in its rows into an error.

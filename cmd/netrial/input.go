@@ -47,14 +47,22 @@ func (in *input) compile() (*compiler.Program, error) {
 	return program, nil
 }
 
-// experiments compiles the file, which must have something to run.
-func (in *input) experiments() ([]*compiler.Experiment, error) {
+// runnable compiles the file, which must have something to run.
+func (in *input) runnable() (*compiler.Program, error) {
 	program, err := in.compile()
 	if err != nil {
 		return nil, err
 	}
 	if len(program.Experiments) == 0 {
 		return nil, fmt.Errorf("%s has nothing to run\n      = add an experiment, or a network that needs no parameter", in.File)
+	}
+	return program, nil
+}
+
+func (in *input) experiments() ([]*compiler.Experiment, error) {
+	program, err := in.runnable()
+	if err != nil {
+		return nil, err
 	}
 	return program.Experiments, nil
 }

@@ -10,6 +10,7 @@ import (
 	"os/signal"
 	"runtime/debug"
 	"syscall"
+	"time"
 
 	"github.com/alecthomas/kong"
 
@@ -21,6 +22,9 @@ import (
 // commands is the command line.
 type commands struct {
 	Run runCommand `cmd:"" help:"Run a file's experiments, and print their reports and verdicts."`
+
+	Report reportCommand `cmd:"" help:"Print reports and verdicts from stored results."`
+	Submit submitCommand `cmd:"" help:"Run a file's experiments as a Slurm job array."`
 
 	Check checkCommand `cmd:"" help:"Look for faults in a file without running it."`
 	Graph graphCommand `cmd:"" help:"Print the topology or the event graph."`
@@ -57,7 +61,12 @@ func main() {
 		debug.SetGCPercent(200)
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
+	context.AfterFunc(ctx, func() {
+		stop() // a second Ctrl-C ends the program at once
+		// Runs stop by themselves, and store what is finished. Compiling and reading do not listen.
+		time.Sleep(2 * time.Second)
+		os.Exit(status(ctx.Err()))
+	})
 	os.Exit(status(execute(ctx, os.Args[1:])))
 }
 

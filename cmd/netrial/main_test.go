@@ -19,7 +19,7 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir:           "testdata/script",
 		UpdateScripts: os.Getenv("UPDATE") != "",
-		Cmds:          map[string]func(*testscript.TestScript, bool, []string){"status": wantStatus},
+		Cmds:          map[string]func(*testscript.TestScript, bool, []string){"status": wantStatus, "same": wantSame, "edit": edit},
 	})
 }
 

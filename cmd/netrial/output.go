@@ -3,14 +3,17 @@ package main
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 
 	"github.com/netrial/netrial/compiler"
 	"github.com/netrial/netrial/runtime"
+	"github.com/netrial/netrial/runtime/batch"
 	"github.com/netrial/netrial/runtime/report"
 )
 
@@ -70,12 +73,18 @@ func writeTo(path string, write func(io.Writer) error) error {
 	if err := write(&text); err != nil {
 		return err
 	}
+	// A device, a pipe or a link is written to and not replaced, as is a file in a folder that allows no other.
+	if old, err := os.Lstat(path); err != nil || old.Mode().IsRegular() {
+		if err := batch.WriteFile(path, text.Bytes(), true); !errors.Is(err, fs.ErrPermission) {
+			return err
+		}
+	}
 	return os.WriteFile(path, text.Bytes(), 0o666)
 }
 
-// print shows results, and returns errFailed if an expectation did not hold.
-func (o *output) print(file string, results []*compiler.Result) error {
-	document := &report.Document{File: file, Version: compiler.Version}
+// print shows results, and returns an error if runs are missing, or errFailed if an expectation did not hold.
+func (o *output) print(file, version string, results []*compiler.Result) error {
+	document := &report.Document{File: file, Version: version}
 	for _, result := range results {
 		document.Experiments = append(document.Experiments, result.Report)
 		for _, warning := range result.Report.Warnings {
@@ -95,6 +104,9 @@ func (o *output) print(file string, results []*compiler.Result) error {
 		if err := report.WriteVerdicts(os.Stderr, document); err != nil {
 			return err
 		}
+	}
+	if slices.ContainsFunc(results, func(r *compiler.Result) bool { return r.Missing != nil }) {
+		return errors.New("runs are missing, so the tables and verdicts are not final\n      = run or submit the scenario again with the same --results, which does only those")
 	}
 	if slices.ContainsFunc(results, func(r *compiler.Result) bool { return !r.Passed() }) {
 		return errFailed

@@ -2,6 +2,7 @@ package model
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/netrial/netrial/compiler/internal/eval"
 	"github.com/netrial/netrial/lang"
@@ -14,6 +15,8 @@ type Plan struct {
 	Sweeps []*lang.Bind
 
 	commands []*lang.Set
+	loading  sync.Mutex
+	data     map[string]*lang.Source
 }
 
 // Point is one combination of the sweeps' values.
@@ -66,7 +69,7 @@ func Bindings(t *Type, kind string) (found []*lang.Bind) {
 
 // NewPlan prepares an experiment. A command, which is a --set, that names a sweep leaves it that one value.
 func NewPlan(t *Type, commands []*lang.Set) *Plan {
-	p := &Plan{Type: t, Sweeps: Bindings(t, "sweep")}
+	p := &Plan{Type: t, Sweeps: Bindings(t, "sweep"), data: map[string]*lang.Source{}}
 	for _, s := range p.Sweeps {
 		if name := s.Name.Text; name == "run" || name == "window" {
 			eval.Fail(s.Name.Span, "choose another name", "every table has a column %s already", name)

@@ -5,7 +5,6 @@ package model
 import (
 	"errors"
 	"io/fs"
-	"maps"
 	"path/filepath"
 	"slices"
 	"sync"
@@ -31,6 +30,8 @@ type Program struct {
 	types   map[string]*Type
 	lets    map[string]*lang.Bind
 	faults  lang.Diagnostics
+	kept    Files
+	paths   map[string][]string // by the identity of their file
 
 	loading sync.Mutex
 	data    map[string]*dataFile
@@ -69,12 +70,13 @@ func newProgram(library *Program, limits Limits) *Program {
 }
 
 // Declare reads the declarations of a file and of all that it imports. The program is usable even with faults.
-func Declare(file *lang.File, limits Limits) (*Program, lang.Diagnostics) {
+func Declare(file *lang.File, limits Limits, kept Files) (*Program, lang.Diagnostics) {
 	p := newProgram(Library(), limits)
+	p.kept, p.paths = kept, map[string][]string{}
 	imported := map[string]bool{}
 	if len(file.Body) > 0 && file.Body[0].Where().Source != nil {
 		source := file.Body[0].Where().Source
-		p.Sources, imported[identity(source.Name)] = append(p.Sources, source), false
+		p.Sources, imported[p.identity(source.Name)] = append(p.Sources, source), false
 	}
 	p.declare(file, imported)
 	if len(p.faults) == 0 || len(p.Types) > 0 {
@@ -151,7 +153,7 @@ func identity(path string) string {
 
 func (p *Program) include(s *lang.Import, imported map[string]bool) {
 	path := beside(s.Span, s.Path.Value)
-	key := identity(path)
+	key := p.identity(path)
 	if finished, met := imported[key]; finished {
 		return
 	} else if met {
@@ -167,6 +169,9 @@ func (p *Program) include(s *lang.Import, imported map[string]bool) {
 }
 
 func (p *Program) read(path string, at lang.Span) *lang.Source {
+	if source := p.kept[path]; source != nil {
+		return source
+	}
 	source, err := lang.Read(path, p.Limits.Limits)
 	raise(err, path, at)
 	return source
@@ -190,7 +195,7 @@ func raise(err error, path string, at lang.Span) {
 }
 
 // load reads a data file, once for all runs.
-func (p *Program) load(e eval.Evaluator, format, path string, at lang.Span) eval.Value {
+func (p *Program) load(e eval.Evaluator, format, path string, at lang.Span) *dataFile {
 	p.loading.Lock()
 	defer p.loading.Unlock()
 	path = beside(at, path)
@@ -207,17 +212,7 @@ func (p *Program) load(e eval.Evaluator, format, path string, at lang.Span) eval
 		raise(err, path, at)
 		p.data[key] = &dataFile{source, e.Eval(tree)}
 	}
-	return p.data[key].value
-}
-
-// Data returns the data files that have been read so far, in the order of their names.
-func (p *Program) Data() (sources []*lang.Source) {
-	p.loading.Lock()
-	defer p.loading.Unlock()
-	for _, key := range slices.Sorted(maps.Keys(p.data)) {
-		sources = append(sources, p.data[key].source)
-	}
-	return sources
+	return p.data[key]
 }
 
 // Type returns the type of a name, the user's before the library's, or nil.

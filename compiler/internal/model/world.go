@@ -159,7 +159,9 @@ func (w *World) descend(at lang.Span) func() {
 
 // Load implements [eval.World].
 func (w *World) Load(format, path string, at lang.Span) eval.Value {
-	return w.Program.load(eval.Evaluator{World: w}, format, path, at)
+	file := w.Program.load(eval.Evaluator{World: w}, format, path, at)
+	w.plan.note(path, at, file.source)
+	return file.value
 }
 
 // Seed returns the experiment's seed.
