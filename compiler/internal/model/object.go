@@ -231,6 +231,10 @@ func (o *Object) work(p *Param, expr lang.Expr, scope *eval.Scope) eval.Value {
 	} else if o.host != nil {
 		scope = scope.Within(fallback{scope, portsOf{o.host}})
 	}
+	if port, ok := expr.(*lang.Name); ok && o.host != nil && InLibrary(port.Span) && p.Type != nil && p.Type.Name == "port" && scope.Lookup(port.Text, port.Span) == nil {
+		eval.Fail(port.Span, "make it a RingSwitch and link that port, or set "+name+" to another, as in "+name+" = "+o.host.Name+" -> NEIGHBOUR",
+			"%s needs the port %s, which %s does not have", o.Type, port.Text, o.host.Name)
+	}
 	var numbers *rand.Rand
 	e := eval.Evaluator{Scope: scope, World: w, Volatile: p.Volatile, Random: func() *rand.Rand {
 		if numbers == nil {
