@@ -55,6 +55,7 @@ type Program struct {
 	path     string
 	options  Options
 	declared *model.Program
+	used     map[*model.Type]bool
 }
 
 // Load reads and compiles a file. For faults in it, the error is a [lang.Diagnostics].
@@ -79,7 +80,7 @@ func compile(path string, file *lang.File, options Options) (*Program, error) {
 	declared, faults := model.Declare(file, model.Limits{
 		Limits: limits.reading(), Nodes: cmp.Or(limits.Nodes, 1e6), Steps: cmp.Or(limits.Steps, 20e6), Runs: cmp.Or(limits.Runs, 1e6),
 	}, options.replay.files())
-	p := &Program{path: path, options: options, declared: declared}
+	p := &Program{path: path, options: options, declared: declared, used: map[*model.Type]bool{}}
 	guard := func(step func()) {
 		more, _ := eval.Catch(step)
 		faults = append(faults, more...)
@@ -97,6 +98,9 @@ func compile(path string, file *lang.File, options Options) (*Program, error) {
 		if t.Kind == "protocol" && !t.Broken() {
 			guard(func() { p.warn(machine.Lint(t)) })
 		}
+	}
+	if len(faults) == 0 && options.Experiment == "" {
+		faults = p.tryUnused(file)
 	}
 	if err := faults.Err(); err != nil {
 		return nil, err

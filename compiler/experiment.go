@@ -80,6 +80,7 @@ func (p *Program) plan(t *model.Type, commands []*lang.Set) *Experiment {
 			e.first = n
 		}
 		p.warn(n.world.Warnings)
+		p.noteUsed(n.world)
 		for _, s := range n.world.Expects {
 			if table := s.Statement.Table; table != nil && !slices.Contains(e.expects, table.Text) {
 				e.expects = append(e.expects, table.Text)

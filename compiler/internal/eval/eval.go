@@ -200,6 +200,7 @@ func (e Evaluator) binary(x *lang.Binary) Value {
 		return a
 	}
 	b := e.Eval(x.Y)
+	e.World.Spend(effort(a, b), x.Span)
 	switch x.Op {
 	case "<-->", "->":
 		return e.World.Between(e, x.Op, a, b, x.Span)
@@ -226,6 +227,16 @@ func (e Evaluator) binary(x *lang.Binary) Value {
 		e.World.Spend((len(text)+len(b.String()))/16, x.Span)
 	}
 	return Apply(x.Op, x.Span, a, b)
+}
+
+// effort is the cost in steps of an operation. One on a fraction takes several times as long as others.
+func effort(operands ...Value) int {
+	for _, v := range operands {
+		if n, ok := v.(Number); ok && n.den > 1 {
+			return 8
+		}
+	}
+	return 1
 }
 
 // asText lets a node, or a number from a CSV file, stand beside a string as its name.

@@ -45,6 +45,13 @@ func fold(op string, args []Value, dim Dim, at lang.Span) Value {
 			return Whole(n, dim)
 		}
 	}
+	if op == "/" && a.den == 1 && b.den == 1 && a.num >= 0 && b.num > 0 {
+		divisor := b.num
+		for rest := a.num % divisor; rest != 0; {
+			divisor, rest = rest, divisor%rest
+		}
+		return Number{num: a.num / divisor, den: b.num / divisor, Dim: dim}
+	}
 	if a.den != 0 && b.den != 0 {
 		if r := foldExactly(op, a.rat(), b.rat()); r != nil {
 			return exact(r, dim, at)

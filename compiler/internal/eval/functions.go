@@ -61,12 +61,14 @@ func (e Evaluator) call(call *lang.Call) Value {
 	}
 	args := e.Args(call)
 	first := args[0]
+	e.World.Spend(effort(args...), at)
 	switch name {
 	case "choice":
 		return e.choice(args, at)
 	case "min", "max", "sum":
 		return e.reduce(name, e.Flatten(NewList(args...), at), at)
 	case "hash":
+		e.World.Spend(4, at)
 		return hash(args, at)
 	case "len":
 		return e.length(first, at)

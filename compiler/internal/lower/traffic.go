@@ -79,6 +79,10 @@ func (l *lowering) source(f *model.Flow, row int, from *model.Node, to []*model.
 	sound := instance.Check()
 	fill(&src, sourceFields, l.settingsOf(instance))
 	l.graph.Sources, l.instances, l.sources[f] = append(l.graph.Sources, src), append(l.instances, instance), append(l.sources[f], id)
+	const manyFrames = 1e11
+	if every := src.Pattern.Every.Fixed; every > 0 && src.Count < 0 && (min(src.Stop, l.graph.Duration)-src.Start)/every > manyFrames && len(l.world.Faults) == 0 {
+		l.world.Warn(instance.Where("every"), "check the units of the period and the duration", "flow %s makes over 10^11 frames, which takes hours", f.Name)
+	}
 	if !sound || len(l.world.Faults) > faults {
 		panic(eval.Poison{}) // its other sources would only say the same
 	}

@@ -70,7 +70,13 @@ func newWorld(plan *Plan, point []int, replication int, pins map[string]*setting
 		equals: map[string]int{}, parallel: map[[2]runtime.NodeID]int{},
 	}
 	library := (*eval.Scope)(nil).Within(wholeNetwork{w}).Within(&globals{w, p.library, map[string]eval.Value{}})
-	w.globals = map[*Program]*eval.Scope{p.library: library, p: library.Within(&globals{w, p, map[string]eval.Value{}})}
+	w.globals = map[*Program]*eval.Scope{p.library: library}
+	// The network's program is another only in a trial, or if it is the library.
+	for _, own := range []*Program{p, plan.Type.Network.program} {
+		if w.globals[own] == nil {
+			w.globals[own] = library.Within(&globals{w, own, map[string]eval.Value{}})
+		}
+	}
 	w.Root = &Object{Type: plan.Type.Network, At: plan.Type.Name.Span, world: w}
 	w.Experiment = &Object{Type: plan.Type, At: plan.Type.Name.Span, world: w}
 	w.Root.self, w.Experiment.self = w.Root, w.Root
