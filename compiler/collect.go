@@ -136,7 +136,7 @@ func (c *collector) endPoint() {
 
 func (c *collector) result() *Result {
 	c.endPoint()
-	c.outcome.Verdicts, c.outcome.Warnings = c.expectations.Verdicts, c.warnings.lines()
+	c.outcome.Verdicts, c.outcome.Warnings = c.expectations.Verdicts(c.options.Only == RunID{}), c.warnings.lines()
 	for _, r := range c.summaries {
 		c.first.world.Rest()
 		summary := r.Summary(c.first.world, c.outcome.Confidence)

@@ -70,7 +70,7 @@ type Verdict struct {
 	Passed      bool
 	Checked     int    // how often it was tested, over runs, windows and rows
 	Failed      int    // how many of those failed
-	Seen        string // the values of the first failure, or else of the first test: "control.lost = 6"
+	Seen        string // the values of the first failure, as in "control.lost = 6", or else their ranges
 	Where       string // the sweep point, run, window and row of Seen; empty if there is only one
 	Repeat      string // after a failure, the command that repeats just that run
 }

@@ -1,12 +1,10 @@
 package query
 
 import (
-	"fmt"
-	"math"
+	"cmp"
 	"slices"
 	"strings"
 
-	"github.com/netrial/netrial/compiler/internal/eval"
 	"github.com/netrial/netrial/compiler/internal/model"
 	"github.com/netrial/netrial/lang"
 	"github.com/netrial/netrial/runtime"
@@ -15,8 +13,80 @@ import (
 
 // Expectations gathers the verdicts of an experiment over its runs.
 type Expectations struct {
-	Verdicts []report.Verdict
-	index    map[*lang.Expect]int
+	trials []*trial
+	index  map[*lang.Expect]*trial
+}
+
+// trial is one expectation over all runs.
+type trial struct {
+	report.Verdict
+	ranges []valueRange
+}
+
+// valueRange is the least and the most that one value of a condition has been.
+type valueRange struct {
+	label       string
+	least, most runtime.Cell
+}
+
+// reading is one value of a condition in one test.
+type reading struct {
+	label string
+	cell  runtime.Cell
+}
+
+// Verdicts returns the verdicts so far. Unless only some runs were done, an expectation that no run was meant for has failed.
+func (e *Expectations) Verdicts(allRuns bool) (verdicts []report.Verdict) {
+	for _, t := range e.trials {
+		v := t.Verdict
+		switch {
+		case v.Checked == 0 && !allRuns:
+			continue
+		case v.Checked == 0:
+			v.Passed, v.Checked, v.Failed, v.Seen = false, 1, 1, noRow
+		case v.Passed && v.Checked > 1:
+			// The first value alone might hide how close another came.
+			v.Seen, v.Where = t.summary(), ""
+		}
+		verdicts = append(verdicts, v)
+	}
+	return verdicts
+}
+
+const noRow = "no matching row"
+
+func (t *trial) widen(r reading) {
+	if r.cell.Unit == runtime.Empty {
+		return
+	}
+	i := slices.IndexFunc(t.ranges, func(known valueRange) bool { return known.label == r.label })
+	if i < 0 {
+		const mostShown = 12
+		if len(t.ranges) < mostShown {
+			t.ranges = append(t.ranges, valueRange{r.label, r.cell, r.cell})
+		}
+		return
+	}
+	order := func(a, b runtime.Cell) int {
+		return cmp.Or(cmp.Compare(a.Number, b.Number), cmp.Compare(a.Text, b.Text))
+	}
+	if known := &t.ranges[i]; order(r.cell, known.least) < 0 {
+		known.least = r.cell
+	} else if order(r.cell, known.most) > 0 {
+		known.most = r.cell
+	}
+}
+
+func (t *trial) summary() string {
+	var parts []string
+	for _, r := range t.ranges {
+		if r.least == r.most {
+			parts = append(parts, r.label+" = "+describe(r.least))
+		} else if r.least.Unit != runtime.Text {
+			parts = append(parts, r.label+" from "+describe(r.least)+" to "+describe(r.most))
+		}
+	}
+	return strings.Join(parts, ", ")
 }
 
 // test is one expectation on one run.
@@ -56,55 +126,82 @@ func CheckExpect(r *Run, s model.Later[*lang.Expect]) {
 // Judge tests every expectation on a run. The command repeats that run.
 func (e *Expectations) Judge(r *Run, command string) {
 	for _, s := range r.World.Expects {
-		i, known := e.index[s.Statement]
-		if !known {
-			if e.index == nil {
-				e.index = map[*lang.Expect]int{}
+		trial := e.trialOf(s.Statement)
+		t := newTest(r, s)
+		t.run(func(holds bool, readings []reading, row []runtime.Cell) {
+			for _, reading := range readings {
+				trial.widen(reading)
 			}
-			text := strings.TrimPrefix(strings.TrimSpace(lang.Print(&lang.File{Body: []lang.Stmt{s.Statement}})), "expect ")
-			i, e.Verdicts = len(e.Verdicts), append(e.Verdicts, report.Verdict{Expectation: text, Place: s.Statement.Place(), Passed: true})
-			e.index[s.Statement] = i
-		}
-		verdict := &e.Verdicts[i]
-		newTest(r, s).run(func(holds bool, describe func() (seen, where string)) {
-			if verdict.Checked++; verdict.Checked == 1 || !holds && verdict.Passed {
-				seen, where := describe()
-				verdict.Seen, verdict.Where = seen, strings.Join(slices.DeleteFunc([]string{r.Label, where}, isBlank), ", ")
+			if trial.Checked++; trial.Checked == 1 || !holds && trial.Passed {
+				trial.Seen = seen(readings, row)
+				trial.Where = strings.Join(slices.DeleteFunc([]string{r.Label, t.identify(row)}, isBlank), ", ")
 			}
-			if !holds && verdict.Passed {
-				verdict.Passed, verdict.Repeat = false, command
+			if !holds && trial.Passed {
+				trial.Passed, trial.Repeat = false, command
 			}
 			if !holds {
-				verdict.Failed++
+				trial.Failed++
 			}
 		})
 	}
 }
 
+func (e *Expectations) trialOf(s *lang.Expect) *trial {
+	if e.index == nil {
+		e.index = map[*lang.Expect]*trial{}
+	}
+	if e.index[s] == nil {
+		text := strings.TrimPrefix(strings.TrimSpace(lang.Print(&lang.File{Body: []lang.Stmt{s}})), "expect ")
+		e.index[s] = &trial{Verdict: report.Verdict{Expectation: text, Place: s.Place(), Passed: true}}
+		e.trials = append(e.trials, e.index[s])
+	}
+	return e.index[s]
+}
+
 func isBlank(s string) bool { return s == "" }
 
-func (t *test) run(judge func(holds bool, describe func() (seen, where string))) {
+func seen(readings []reading, row []runtime.Cell) string {
+	if row == nil {
+		return noRow
+	}
+	parts := make([]string, len(readings))
+	for i, r := range readings {
+		parts[i] = r.label + " = " + describe(r.cell)
+	}
+	return strings.Join(parts, ", ")
+}
+
+// judge hears the outcome of one test: of a row, of a window's rows, or without a row, of the lack of any.
+type judge func(holds bool, readings []reading, row []runtime.Cell)
+
+func (t *test) run(judge judge) {
+	// With `where size == 8`, the runs of other sizes are not meant.
+	for _, filter := range t.filters {
+		if f := t.formula(filter, runtime.Cell{}); f.program == nil && f.constant.Number != 1 {
+			return
+		}
+	}
 	rows := t.matching(t.filters)
 	if len(rows) == 0 {
-		judge(false, func() (string, string) { return "no matching row", "" })
+		judge(false, nil, nil)
 	}
 	if t.grouped != nil {
 		t.runGrouped(rows, judge)
 		return
 	}
+	var readings []reading
 	for _, row := range rows {
 		f := t.formula(t.statement.Condition, t.unitOf(row))
-		judge(f.of(t.reader(row)).Number == 1, func() (string, string) {
-			var seen []string
-			for i, l := range f.leaves {
-				seen = append(seen, l.label+" = "+describe(f.env.cells[i]))
-			}
-			return strings.Join(seen, ", "), t.identify(row)
-		})
+		holds := f.of(t.reader(row)).Number == 1
+		readings = readings[:0]
+		for i, l := range f.leaves {
+			readings = append(readings, reading{l.label, f.env.cells[i]})
+		}
+		judge(holds, readings, row)
 	}
 }
 
-func (t *test) runGrouped(rows [][]runtime.Cell, judge func(bool, func() (string, string))) {
+func (t *test) runGrouped(rows [][]runtime.Cell, judge judge) {
 	s := summing{world: t.World}
 	for _, window := range t.windows().Rows {
 		var entries []entry
@@ -116,13 +213,11 @@ func (t *test) runGrouped(rows [][]runtime.Cell, judge func(bool, func() (string
 		if len(entries) == 0 {
 			continue
 		}
-		judge(s.of(t.grouped, entries).Number == 1, func() (string, string) {
-			var seen []string
-			for _, p := range t.grouped.parts {
-				seen = append(seen, lang.PrintExpr(p.source)+" = "+describe(s.part(p, entries).Cell))
-			}
-			return strings.Join(seen, ", "), t.identify(window)
-		})
+		var readings []reading
+		for _, p := range t.grouped.parts {
+			readings = append(readings, reading{lang.PrintExpr(p.source), s.part(p, entries).Cell})
+		}
+		judge(s.of(t.grouped, entries).Number == 1, readings, window)
 	}
 }
 
@@ -145,63 +240,3 @@ func (t *test) identify(row []runtime.Cell) string {
 	}
 	return strings.Join(keys, ", ")
 }
-
-// leastRuns is how many an until wants before it trusts an interval.
-const leastRuns = 5
-
-// Precision follows the until statements of one sweep point.
-type Precision struct {
-	Statements []*lang.Until
-	Confidence float64
-
-	values map[[2]int][]float64 // by statement and window
-	runs   int
-	missed string
-}
-
-func (p *Precision) prepare(r *Run, s *lang.Until) (v *view, share float64) {
-	o := r.World.Experiment
-	v = r.view(r.windows(), o.Scope(o.Type))
-	eval.Want(eval.NumberKind, &eval.Term{Shape: v.formula(s.Value, runtime.Cell{}).shape}, s.Value.Where())
-	within, _ := o.Eval(s.Within, v.scope)
-	if n, ok := within.(eval.Number); ok && n.Dim == eval.Scalar && n.Float() > 0 {
-		return v, n.Float()
-	}
-	eval.Fail(s.Within.Where(), "write a share of the mean, such as 5%", "the precision cannot be %s", within)
-	return nil, 0
-}
-
-// Check checks the statements before the run.
-func (p *Precision) Check(r *Run, repeat int) {
-	for _, s := range p.Statements {
-		if p.prepare(r, s); repeat < leastRuns {
-			eval.Fail(s.Span, "set repeat to the most runs that you will wait for, such as 100", "until needs at least %d runs, but repeat is %d", leastRuns, repeat)
-		}
-	}
-}
-
-// Add takes in the next run, and reports whether that is enough.
-func (p *Precision) Add(r *Run) bool {
-	if p.runs++; p.values == nil {
-		p.values = map[[2]int][]float64{}
-	}
-	p.missed = ""
-	for i, s := range p.Statements {
-		v, share := p.prepare(r, s)
-		for j, window := range v.rows.Rows {
-			key := [2]int{i, j}
-			if d := v.value(s.Value, window); d.Unit != runtime.Empty {
-				p.values[key] = append(p.values[key], d.Number)
-			}
-			if xs := p.values[key]; len(xs) < leastRuns {
-				p.missed = fmt.Sprintf("%s has a value in only %d of %d runs", lang.PrintExpr(s.Value), len(xs), p.runs)
-			} else if width := halfWidth(xs, p.Confidence); width > share*math.Abs(mean(xs)) {
-				p.missed = fmt.Sprintf("%s is known to within %.3g%% after %d runs, not %.3g%%", lang.PrintExpr(s.Value), 100*width/math.Abs(mean(xs)), p.runs, 100*share)
-			}
-		}
-	}
-	return len(p.Statements) > 0 && p.missed == ""
-}
-
-// Missed says which precision has not been reached, if any.
-func (p *Precision) Missed() string { return p.missed }
