@@ -210,9 +210,10 @@ func (r *resolver) Receive(f *runtime.Frame, port runtime.PortID) {
 		return
 	}
 	n := r.table[m.sender]
-	if asked {
+	// An answer counts even after its resolution has failed. Linux keeps the failed entry, so there any message does.
+	if asked || m.operation == reply && !f.Destination.IsGroup() {
 		n = r.neighbour(m.sender)
-	} else if n == nil || n.state == unknown {
+	} else if n == nil || n.state == unknown && !r.probes {
 		return
 	}
 	differs := n.state < reachable || n.mac != m.senderMAC
