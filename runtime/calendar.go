@@ -140,7 +140,8 @@ func (c *calendar) takeFromHeap() (Time, eventKey, int32) {
 
 // retune fits the buckets to the gaps between the nearer half of the pending events.
 // It takes their geometric mean, which a few far timers do not sway.
-func (c *calendar) retune(now Time) {
+// Where many do, the pace at which instants have lately followed one another is the better guide.
+func (c *calendar) retune(now, pace Time) {
 	c.sorted = c.sorted[:0]
 	for c.size() > 0 {
 		at, key, arg := c.take()
@@ -153,7 +154,7 @@ func (c *calendar) retune(now Time) {
 		}
 	}
 	if gaps > 0 {
-		c.shift = uint8(max(magnitudes/gaps-3, 0))
+		c.shift = uint8(max(min(magnitudes/gaps-3, bits.Len64(uint64(pace))-1), 0))
 	}
 	if wanted := max(minBuckets, 8<<bits.Len(uint(len(c.sorted)))); wanted > len(c.buckets) {
 		c.buckets, c.occupied = make([]int32, wanted), make([]uint64, wanted/64)

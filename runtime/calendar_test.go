@@ -33,7 +33,7 @@ func TestCalendarAgreesWithSortedList(t *testing.T) {
 				for step := range int32(4000) {
 					switch {
 					case r.IntN(500) == 0:
-						c.retune(now)
+						c.retune(now, Never)
 					case r.IntN(2*crowd) >= len(model):
 						e := event{at: now.after(gap(r)), key: eventKey(r.IntN(8))<<32 | eventKey(step), arg: step}
 						i, _ := slices.BinarySearchFunc(model, e, order)
@@ -60,7 +60,7 @@ func TestCalendarAllocatesNothingOnceWarm(t *testing.T) {
 	for i := range int32(100) {
 		c.add(Time(i)*Microsecond, 0, i)
 	}
-	c.retune(0)
+	c.retune(0, Never)
 	turn := func() {
 		for range 1000 {
 			at, key, arg := c.take()

@@ -6,13 +6,15 @@ type node struct {
 	*Node
 	id NodeID
 	// plain says that nothing looks at a routed frame between its arrival and its next hop.
-	plain   bool
-	faults  int
-	agents  []*Agent
-	control []*Agent
-	lower   []*Agent // from the wire to the relay
-	upper   []*Agent // from the relay to the application
-	bridge  bridge
+	plain bool
+	// inspects says that some protocol must see every frame that arrives.
+	inspects bool
+	faults   int
+	agents   []*Agent
+	control  []*Agent
+	lower    []*Agent // from the wire to the relay
+	upper    []*Agent // from the relay to the application
+	bridge   bridge
 }
 
 // step is what a frame does after waiting inside a node.
@@ -41,6 +43,7 @@ func (s *sim) buildNodes() {
 	}
 	// What a switch receives for itself does not wait for processing.
 	for i := range s.graph.Sources {
+		s.steers = s.steers || s.graph.Sources[i].Steered
 		for _, receiver := range s.graph.Sources[i].Receivers {
 			if n := &s.nodes[receiver]; n.Processing.Fixed > 0 {
 				n.plain = false
@@ -86,7 +89,7 @@ func (s *sim) arrive(f *Frame) {
 		s.discard(f, place(f.ingress), portDisabled)
 		return
 	}
-	if (n.OwnRelay || !s.isTaken(n, f)) && s.passesFilters(n, f) {
+	if !n.inspects && f.Message == 0 || (n.OwnRelay || !s.isTaken(n, f)) && s.passesFilters(n, f) {
 		s.climb(n, 0, f, f.ingress)
 	}
 }

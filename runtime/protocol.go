@@ -57,6 +57,8 @@ type Machine struct {
 	Level   Level
 	Latency Sampler[Time] // from a taken frame's arrival to Receive
 	New     func(*Agent) Protocol
+	// OnlyMessages promises that it is no [Filter] and takes only frames with a Message, so it need not see the others.
+	OnlyMessages bool
 }
 
 func (s *sim) buildAgents() {
@@ -72,6 +74,7 @@ func (s *sim) buildAgents() {
 			n.control = append(n.control, a)
 		}
 		n.agents = append(n.agents, a)
+		n.inspects = n.inspects || !machine.OnlyMessages
 	}
 	for i := range s.agents {
 		a := &s.agents[i]

@@ -13,7 +13,7 @@ func (s *sim) relay(n *node, f *Frame) {
 		return
 	}
 	switch {
-	case f.packet != nil && f.packet.source.Steered:
+	case s.steers && f.packet != nil && f.packet.source.Steered:
 		s.discard(f, atNode(n.id), noRoute)
 	case n.Learning:
 		s.relayByTable(n, f)

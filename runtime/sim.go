@@ -69,6 +69,7 @@ type sim struct {
 	faultWatchers []func(Target, int)
 
 	cutsThrough bool // some switch does
+	steers      bool // some source is Steered
 }
 
 // Run plays a graph from time zero to its duration. The error is an [*Abort] or the context's.
@@ -100,11 +101,12 @@ func Run(ctx context.Context, graph *Graph, options Options) (result *Result, er
 	if len(graph.Ports) >= warmFrom && len(graph.Hops) > 0 {
 		s.warmer.left = 1
 	}
-	for batch := 512; s.play(batch); batch = min(4*batch, max(1<<16, 64*s.events.size())) {
+	for batch, since := 512, Time(0); s.play(batch); batch = min(4*batch, max(1<<16, 64*s.events.size())) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		s.events.retune(s.now)
+		s.events.retune(s.now, (s.now-since)/Time(batch))
+		since = s.now
 	}
 	return s.result(), nil
 }

@@ -110,4 +110,5 @@ func (l *lowering) compile(u *model.Use, compiler *machine.Compiler) {
 	p := l.uses[u]
 	p.program = compiler.Compile(u, host, p.variable)
 	p.machine = l.addMachine(u, l.settingsOf(&u.Object), host.ID, runtime.Control, p.program.New)
+	l.graph.Machines[p.machine].OnlyMessages = true
 }
