@@ -187,7 +187,7 @@ func (e *entity) noteDuplicate(f *runtime.Frame, repeated outputs) {
 		e.duplicates.Count()
 	}
 	if repeated&application != 0 {
-		e.SecondCopy(f, e.Agent.Node())
+		e.SecondCopy(f, e.Node())
 	}
 	if e.serves != nil {
 		source, _ := f.Origin()

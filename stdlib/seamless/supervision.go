@@ -8,8 +8,8 @@ import (
 
 // A supervision frame holds a version, a number of its own, and entries of type, length and value.
 const (
-	supervisionGroup runtime.MAC = 0x01_15_4E_00_01_00
-	supervisionType              = 0x88FB
+	supervisionGroup = 0x01_15_4E_00_01_00
+	supervisionType  = 0x88FB
 
 	version       = 1
 	firstTypeAt   = 4
