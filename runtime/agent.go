@@ -29,6 +29,9 @@ type Agent struct {
 // Now returns the simulated time.
 func (a *Agent) Now() Time { return a.sim.now }
 
+// Running reports whether the protocol has started and has not failed since. One that another calls must ask before it acts.
+func (a *Agent) Running() bool { return a.running }
+
 // Node returns the node on which the protocol runs.
 func (a *Agent) Node() NodeID { return a.node.id }
 
@@ -216,8 +219,11 @@ func (a *Agent) Log(event, detail string) { a.sim.log(a.node.Name, a.machine.Nam
 func (a *Agent) Warn(message string) { a.sim.warn("%s: %s", a.owner, message) }
 
 // Row adds a row to one of the graph's further tables.
-func (a *Agent) Row(table string, cells ...Cell) {
-	a.sim.ledger.rows[table] = append(a.sim.ledger.rows[table], cells)
+func (a *Agent) Row(table string, cells ...Cell) { a.RowIn(Window{}, table, cells...) }
+
+// RowIn is Row for a row that is about one of the graph's windows, and not the whole run.
+func (a *Agent) RowIn(w Window, table string, cells ...Cell) {
+	a.sim.ledger.rows[table] = append(a.sim.ledger.rows[table], append([]Cell{text(w.Name)}, cells...))
 }
 
 // Metric is a row of the metrics table. It lasts through failures of its protocol.

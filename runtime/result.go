@@ -112,7 +112,7 @@ func (s *sim) result() *Result {
 			}
 		}
 		if i >= len(standardTables) {
-			add(whole, s.ledger.rows[name])
+			table.Rows = s.ledger.rows[name]
 		} else {
 			for _, w := range windows {
 				add(w, standardTables[i].rows(s, w))

@@ -74,7 +74,9 @@ type Packet []byte
 
 // Offsets in a packet.
 const (
+	tosAt         = 1
 	lengthAt      = 2
+	idAt          = 4
 	ttlAt         = 8
 	checksumAt    = 10
 	sourceAt      = 12
@@ -95,6 +97,15 @@ func (p Packet) Source() Address { return AddressAt(p[sourceAt:]) }
 
 // Destination returns the address of the receiver or group.
 func (p Packet) Destination() Address { return AddressAt(p[destinationAt:]) }
+
+// Datagram returns the headers of a packet that holds UDP, and the length of its data.
+func (p Packet) Datagram() (Datagram, runtime.Size) {
+	word := func(at runtime.Size) uint16 { return binary.BigEndian.Uint16(p[at:]) }
+	return Datagram{
+		Source: p.Source(), Destination: p.Destination(), SourcePort: word(HeaderSize), DestinationPort: word(HeaderSize + 2),
+		TOS: p[tosAt], TTL: p[ttlAt], ID: word(idAt),
+	}, p.Length() - HeaderSize - UDPSize
+}
 
 // SetSource changes the address of the sender, and the header's checksum with it.
 func (p Packet) SetSource(a Address) {
