@@ -9,6 +9,7 @@ import (
 	"github.com/netrial/netrial/runtime"
 	"github.com/netrial/netrial/stdlib/alarm"
 	"github.com/netrial/netrial/stdlib/eaps"
+	"github.com/netrial/netrial/stdlib/enip"
 	"github.com/netrial/netrial/stdlib/ethernet"
 	"github.com/netrial/netrial/stdlib/frer"
 	"github.com/netrial/netrial/stdlib/ip"
@@ -36,6 +37,7 @@ func Parts() []runtime.Part {
 		eaps.Parts,
 		seamless.Parts, // before IP, whose subnets reach through its nodes
 		ip.Parts,
+		enip.Parts, // above IPv4
 		alarm.Parts,
 	)
 }

@@ -44,6 +44,17 @@ const (
 		column "Longest set-up" = max(_setup)
 		column "Downtime" = max(_downtime)
 	}`
+	transactions = `
+	report "Transactions, from pin to pin" from transactions {
+		by %[1]s_transaction, _receiver
+		column "Changes" = sum(_changes)
+		column "Overtaken" = sum(_overtaken)
+		column "Pending" = sum(_pending)
+		column "Late" = sum(_late)
+		column "Min response" = min(_response_min)
+		column "Mean response" = mean(_response_mean)
+		column "Worst" = max(_worst)
+	}`
 	drops = `
 	report "Drops" from drops {
 		by _reason
@@ -59,6 +70,9 @@ func Defaults(tables, sweeps []string, windows, repeats bool) (reports []*lang.R
 	}
 	if slices.Contains(tables, "reservations") && !windows && !repeats {
 		text += reservations
+	}
+	if slices.Contains(tables, "transactions") {
+		text += transactions
 	}
 	if windows {
 		sweeps = append(slices.Clip(sweeps), "_window")
