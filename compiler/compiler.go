@@ -29,6 +29,8 @@ type Options struct {
 	Limits Limits
 	// Parts adds protocols written in Go to the library's.
 	Parts []runtime.Part
+	// Cancel, once it is closed, makes the building of networks stop with an error. A context's Done will do.
+	Cancel <-chan struct{}
 
 	replay *replay // set where runs are only read from a folder
 }
@@ -79,6 +81,7 @@ func compile(path string, file *lang.File, options Options) (*Program, error) {
 	options.Parts = slices.Concat(stdlib.Parts(), options.Parts)
 	declared, faults := model.Declare(file, model.Limits{
 		Limits: limits.reading(), Nodes: cmp.Or(limits.Nodes, 1e6), Steps: cmp.Or(limits.Steps, 20e6), Runs: cmp.Or(limits.Runs, 1e6),
+		Cancel: options.Cancel,
 	}, options.replay.files())
 	p := &Program{path: path, options: options, declared: declared, used: map[*model.Type]bool{}}
 	guard := func(step func()) {

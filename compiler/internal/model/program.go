@@ -18,6 +18,7 @@ import (
 type Limits struct {
 	lang.Limits
 	Nodes, Steps, Runs int
+	Cancel             <-chan struct{}
 }
 
 // Program is the declarations of some files. It does not change once it is made, apart from its cache of data files.
@@ -233,6 +234,16 @@ func (p *Program) TypeNames(kind string) (names []string) {
 		}
 	}
 	return names
+}
+
+// Lets lists the values that are named at the top of files, the user's before the library's.
+func (p *Program) Lets() (lets []*lang.Bind) {
+	for ; p != nil; p = p.library {
+		for _, name := range slices.Sorted(maps.Keys(p.lets)) {
+			lets = append(lets, p.lets[name])
+		}
+	}
+	return lets
 }
 
 // WantType returns the type of a name, which must be of a kind.

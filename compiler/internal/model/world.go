@@ -134,6 +134,11 @@ func (w *World) halt(at lang.Span, cure, format string, args ...any) {
 
 // Spend implements [eval.World].
 func (w *World) Spend(steps int, at lang.Span) {
+	select {
+	case <-w.Program.Limits.Cancel:
+		w.halt(at, "", "building the network was called off")
+	default:
+	}
 	limit := w.Program.Limits.Steps
 	if w.steps += steps; steps < 0 || steps > limit || w.steps > limit {
 		w.halt(at, "check the bounds of loops and ranges, or raise --max-steps", "building the network takes more than %d steps, which is the limit", limit)
