@@ -37,6 +37,8 @@ type commands struct {
 
 	Explain explainCommand `cmd:"" help:"Show a flow's worst frame hop by hop, and where a lost one ended."`
 
+	Lsp lspCommand `cmd:"" help:"Serve an editor by the Language Server Protocol, on standard input and output."`
+
 	Version kong.VersionFlag `help:"Print the version."`
 }
 
