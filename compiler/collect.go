@@ -1,6 +1,7 @@
 package compiler
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -33,13 +34,13 @@ func (e *Experiment) newCollector(options RunOptions) *collector {
 	c := &collector{Experiment: e, options: options, outcome: &report.Experiment{
 		Name: e.Name, Doc: e.plan.Type.Doc, Seed: at.seed, Confidence: at.confidence,
 	}}
-	sweeps, schemas, names := e.sweeps(), first.schemas, tableNames(first.schemas)
+	sweeps, names := e.sweeps(), tableNames(e.schemas)
 	for _, name := range options.Tables {
-		i := slices.Index(names, name)
-		if i < 0 {
+		schema := tableNamed(e.schemas, name)
+		if schema == nil {
 			eval.Fail(lang.Span{}, eval.Suggest(name, names, "the tables are"), "experiment %s has no table %s", e.Name, name)
 		}
-		c.raw = append(c.raw, e.rawTable(schemas[i], sweeps))
+		c.raw = append(c.raw, e.rawTable(schema, sweeps))
 	}
 	statements := e.reports
 	if statements == nil {
@@ -48,7 +49,7 @@ func (e *Experiment) newCollector(options RunOptions) *collector {
 	}
 	c.needed = slices.Concat([]string{"flows"}, e.expects, options.Tables)
 	for _, s := range statements {
-		c.summaries = append(c.summaries, query.NewReport(first.blank(), s))
+		c.summaries = append(c.summaries, query.NewReport(first.blank(e.schemas), s))
 		c.needed = append(c.needed, s.Table.Text)
 	}
 	slices.Sort(c.needed)
@@ -98,12 +99,13 @@ func (c *collector) add(id RunID, run *finished) bool {
 		c.point, c.precision = id.Point, c.Experiment.precision(at)
 		c.outcome.Points++
 	}
-	table := func(name string) *runtime.Table {
-		if i := slices.IndexFunc(run.Tables, func(t *runtime.Table) bool { return t.Name == name }); i >= 0 {
-			return run.Tables[i]
+	// Where a protocol is not in use, its table has no rows.
+	for _, schema := range c.schemas {
+		if slices.Contains(c.needed, schema.Name) && tableNamed(run.Tables, schema.Name) == nil {
+			run.Tables = append(run.Tables, schema)
 		}
-		return &runtime.Table{}
 	}
+	table := func(name string) *runtime.Table { return cmp.Or(tableNamed(run.Tables, name), &runtime.Table{}) }
 	if c.outcome.Runs++; c.outcome.Runs == 1 {
 		c.outcome.Duration = run.Duration
 		if c.options.Figures {

@@ -24,10 +24,11 @@ type Experiment struct {
 	program *Program
 	plan    *model.Plan
 	points  []point
-	reports []*lang.Report // nil for the default ones
-	expects []string       // the tables that expectations read
-	first   *network       // of the first run, kept from checking
-	shelf   *store.Shelf   // where runs are stored, if anywhere
+	reports []*lang.Report   // nil for the default ones
+	expects []string         // the tables that expectations read
+	schemas []*runtime.Table // of all points; a sweep may leave a protocol's table out of some
+	first   *network         // of the first run, kept from checking
+	shelf   *store.Shelf     // where runs are stored, if anywhere
 }
 
 // point is one combination of the sweeps' values, with the settings that the experiment has there.
@@ -48,8 +49,15 @@ type network struct {
 }
 
 // blank is what queries are checked against before there are rows.
-func (n *network) blank() *query.Run {
-	return &query.Run{World: n.world, Tables: n.schemas, Windows: n.windows, Number: 1}
+func (n *network) blank(schemas []*runtime.Table) *query.Run {
+	return &query.Run{World: n.world, Tables: schemas, Windows: n.windows, Number: 1}
+}
+
+func tableNamed(tables []*runtime.Table, name string) *runtime.Table {
+	if i := slices.IndexFunc(tables, func(t *runtime.Table) bool { return t.Name == name }); i >= 0 {
+		return tables[i]
+	}
+	return nil
 }
 
 // plan finds the points of an experiment and checks every one, so that no fault waits for hours of simulation.
@@ -66,18 +74,21 @@ func (p *Program) plan(t *model.Type, commands []*lang.Set) *Experiment {
 	for i := range points {
 		e.points[i].Point = points[i]
 	}
-	runs := 0
-	check := func(_ context.Context, i int) (*network, error) { return e.check(&e.points[i]), nil }
-	// The work cannot fail, and faults are raised from this goroutine.
-	_ = batch.InOrder(context.Background(), 0, slices.Values(indexes(len(points))), check, func(i int, n *network) error {
-		if len(n.world.Faults) > 0 {
-			panic(e.located(n.world.Faults, i, 1))
-		}
+	runs, again := 0, []int(nil)
+	e.checkPoints(indexes(len(points)), nil, func(i int, n checked) {
 		if runs += min(e.points[i].repeat, p.declared.Limits.Runs+1); runs > p.declared.Limits.Runs {
 			e.plan.TooManyRuns(n.world.Experiment.Where("repeat"))
 		}
 		if i == 0 {
-			e.first = n
+			e.first = n.network
+		}
+		if n.lacksTable {
+			again = append(again, i)
+		}
+		for _, t := range n.schemas {
+			if tableNamed(e.schemas, t.Name) == nil {
+				e.schemas = append(e.schemas, t)
+			}
 		}
 		p.warn(n.world.Warnings)
 		p.noteUsed(n.world)
@@ -86,9 +97,28 @@ func (p *Program) plan(t *model.Type, commands []*lang.Set) *Experiment {
 				e.expects = append(e.expects, table.Text)
 			}
 		}
+	})
+	e.checkPoints(again, e.schemas, func(int, checked) {})
+	return e
+}
+
+// checked is the first run of a point.
+type checked struct {
+	*network
+	lacksTable bool // that a query reads, which is therefore still to be checked
+}
+
+// checkPoints checks points on all cores, and uses them in order up to the first that has faults.
+func (e *Experiment) checkPoints(points []int, schemas []*runtime.Table, use func(point int, n checked)) {
+	check := func(_ context.Context, i int) (checked, error) { return e.check(&e.points[i], schemas), nil }
+	// The work cannot fail, and faults are raised from this goroutine.
+	_ = batch.InOrder(context.Background(), 0, slices.Values(points), check, func(i int, n checked) error {
+		if len(n.world.Faults) > 0 {
+			panic(e.located(n.world.Faults, i, 1))
+		}
+		use(i, n)
 		return nil
 	})
-	return e
 }
 
 func indexes(n int) []int {
@@ -111,12 +141,22 @@ func (e *Experiment) build(at *point, replication int) *network {
 	return &network{w, g, g.Schemas(), g.Windows}
 }
 
-func (e *Experiment) check(at *point) *network {
-	n := e.build(at, 1)
-	w, run := n.world, n.blank()
-	// A table that a protocol adds is missing from an unfinished graph.
+// check checks a point's queries against the tables of all points, or until those are known, against its own.
+func (e *Experiment) check(at *point, schemas []*runtime.Table) checked {
+	n := checked{network: e.build(at, 1)}
+	othersMayAdd := schemas == nil && len(e.points) > 1
+	if schemas == nil {
+		schemas = n.schemas
+	}
+	w, run := n.world, n.blank(schemas)
 	known := func(table *lang.Name) bool {
-		return table == nil || len(w.Faults) == 0 || len(w.Uses) == 0 || slices.ContainsFunc(run.Tables, func(t *runtime.Table) bool { return t.Name == table.Text })
+		// A table that a protocol adds is also missing from an unfinished graph.
+		unfinished := len(w.Faults) > 0 && len(w.Uses) > 0
+		if table != nil && tableNamed(schemas, table.Text) == nil && (othersMayAdd || unfinished) {
+			n.lacksTable = true
+			return false
+		}
+		return true
 	}
 	for _, s := range w.Expects {
 		if known(s.Statement.Table) {

@@ -57,7 +57,7 @@ func (e *Experiment) Picked(only RunID) ([]RunID, error) {
 // countedRuns leaves out the runs that an until makes needless. Only playing the others tells which those are.
 func (e *Experiment) countedRuns(ctx context.Context, options RunOptions) ([]RunID, error) {
 	runs, err := e.Picked(options.Only)
-	if err != nil || options.Only.Replication != 0 || len(model.Statements[*lang.Until](e.plan.Type)) == 0 {
+	if err != nil || options.Only.Replication != 0 || !e.hasUntil() {
 		return runs, err
 	}
 	needed := map[int]int{}

@@ -6,14 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"runtime/debug"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/netrial/netrial/compiler/internal/model"
-	"github.com/netrial/netrial/compiler/internal/query"
 	"github.com/netrial/netrial/compiler/internal/store"
-	"github.com/netrial/netrial/lang"
 	"github.com/netrial/netrial/runtime"
 	"github.com/netrial/netrial/runtime/batch"
 	"github.com/netrial/netrial/runtime/report"
@@ -36,22 +36,21 @@ func (p *Program) Store(dir string) error {
 	return err
 }
 
-// build tells apart the programs of one version: by their library, and by their commit where Go has noted it.
-func build() string {
-	sum := sha256.New()
-	for _, source := range model.Library().Sources {
-		fmt.Fprintf(sum, "%q", source.Text)
-	}
-	text := fmt.Sprintf("library %x", sum.Sum(nil)[:6])
+// build tells apart the programs of one version, library included: by their commit, or where that does not say it all, by their bytes.
+var build = sync.OnceValue(func() string {
+	settings := map[string]string{}
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, setting := range info.Settings {
-			if setting.Key == "vcs.revision" {
-				text += fmt.Sprintf(", commit %.12s", setting.Value)
-			}
+			settings[setting.Key] = setting.Value
 		}
 	}
-	return text
-}
+	if settings["vcs.modified"] == "false" {
+		return fmt.Sprintf("commit %.12s", settings["vcs.revision"])
+	}
+	path, _ := os.Executable() // a program that cannot read itself is known by its version alone
+	program, _ := os.ReadFile(path)
+	return fmt.Sprintf("program %.6x", sha256.Sum256(program))
+})
 
 func (e *Experiment) scenario() *store.Scenario {
 	p, limits := e.program, e.program.options.Limits
@@ -70,7 +69,7 @@ func (e *Experiment) scenario() *store.Scenario {
 	for _, w := range e.first.windows {
 		s.Windows = append(s.Windows, w.Name)
 	}
-	for _, t := range e.first.schemas {
+	for _, t := range e.schemas {
 		s.Layout = append(s.Layout, store.LayoutOf(t))
 	}
 	for _, source := range p.declared.Sources {
@@ -171,61 +170,4 @@ func (e *Experiment) lacking(ctx context.Context, runs []RunID, needed []string,
 		return nil
 	})
 	return lacking, errors.Join(append(faults, err)...)
-}
-
-// stopping follows an experiment's until statements through the folder, where other shards' runs show up too.
-// Like a single run, it goes by a point's first runs, so it waits at a gap.
-type stopping struct {
-	*Experiment
-	needed []string
-
-	last      RunID
-	shared    *sharedPoint
-	precision *query.Precision
-	met       bool
-}
-
-func (e *Experiment) hasUntil() bool { return len(model.Statements[*lang.Until](e.plan.Type)) > 0 }
-
-// enough reports whether the stored runs of a point are all that it needs.
-func (s *stopping) enough(point int) (bool, error) {
-	if !s.hasUntil() {
-		return false, nil
-	}
-	if point != s.last.Point {
-		s.last, s.shared, s.precision, s.met = RunID{Point: point}, &sharedPoint{}, s.Experiment.precision(&s.points[point-1]), false
-	}
-	for !s.met {
-		id := RunID{point, s.last.Replication + 1}
-		stored, err := s.shelf.Get(store.ID(id), s.keys(id), []string{"flows", "series"})
-		if errors.Is(err, fs.ErrNotExist) || err == nil && lacksSeries(tableNames(stored.Tables), s.needed) {
-			return false, nil
-		} else if err != nil {
-			return false, err
-		}
-		n, err := s.shared.network(s.Experiment, id)
-		if err != nil {
-			return false, err
-		}
-		if err := caught(func() { s.last, s.met = id, s.precision.Add((&finished{n, stored}).rows(id, "")) }); err != nil {
-			return false, err
-		}
-	}
-	return true, nil
-}
-
-// needful leaves out the runs of points that have enough.
-func (s *stopping) needful(runs []RunID) (needful []RunID, err error) {
-	var enough bool
-	for i, id := range runs {
-		if i == 0 || id.Point != runs[i-1].Point {
-			if enough, err = s.enough(id.Point); err != nil {
-				return nil, err
-			}
-		}
-		if !enough {
-			needful = append(needful, id)
-		}
-	}
-	return needful, nil
 }

@@ -83,9 +83,17 @@ func encodeRun(head runHead, run *Run, keys []Key) *runFile {
 	return f
 }
 
+// everyRunHas names the tables whose absence is damage, and not a protocol that the run did without.
+var everyRunHas = []string{"flows", "pairs", "ports", "drops", "events", "metrics"}
+
 // decode gives rows only to the tables that are wanted.
 func (f *runFile) decode(keys []Key, wanted []string) (*Run, error) {
 	run := &Run{Result: &runtime.Result{Warnings: f.Warnings}, Duration: runtime.Time(f.Duration)}
+	for _, name := range everyRunHas {
+		if !slices.ContainsFunc(f.Layout, func(l Layout) bool { return l.Table == name }) {
+			return nil, damage("it lacks the table " + name)
+		}
+	}
 	for _, l := range f.Layout {
 		if slices.Contains(wanted, l.Table) {
 			t, err := decodeTable(l, f.Tables[l.Table], keys)
