@@ -38,8 +38,8 @@ func (p *plan) addTask(use *runtime.Use) {
 			fmt.Sprintf("name another slot, or write: use ControllerModule on %s { slot = %d }", r.name, slot))
 	}
 	t := &task{period: timeOrNever(use.Get("period"))}
-	if t.period == 0 {
-		use.Get("period").Refuse("the task runs without time passing", "give a period above 0s, or leave it out to run the task on new data")
+	if t.period < runtime.Microsecond {
+		use.Get("period").Refuse(fmt.Sprintf("the period of the task is %v", t.period), "give at least 1us, or leave it out to run the task on new data")
 	}
 	ids := []runtime.Setting{use.Get("consumes")}
 	if ids[0].IsList() {

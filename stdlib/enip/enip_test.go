@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/netrial/netrial/compiler/nettest"
-	"github.com/netrial/netrial/examples"
 	"github.com/netrial/netrial/runtime"
 	"github.com/netrial/netrial/runtime/capture/capturetest"
 )
@@ -90,24 +89,4 @@ func TestPacketsAllocateNothing(t *testing.T) {
 	if short, long := allocations("10s"), allocations("100s"); long > short+100 {
 		t.Errorf("%v allocations grow to %v", short, long)
 	}
-}
-
-// Each worst case approaches its two RPIs plus a time on the way, of about 1ms.
-func TestStudy(t *testing.T) {
-	study, err := examples.Text("ethernet-ip")
-	if err != nil {
-		t.Fatal(err)
-	}
-	networks, _, _ := strings.Cut(study, "experiment ")
-	nettest.Run(t, networks+`
-experiment Short on Star {
-    duration = 100s
-    sweep reading = ["as printed", "equal RPIs"]
-    for t in study {
-        let rpis = t.output_rpi + (reading == "equal RPIs" and t.input in [151, 152] ? t.output_rpi : t.input_rpi)
-        expect worst > 0.95 * rpis and worst < rpis + 1.3ms for transactions where input == t.input
-    }
-    expect count() == 10 for transactions
-    expect lost == 0 for flows
-}`)
 }

@@ -107,8 +107,8 @@ func (p *plan) addConnection(s runtime.Setting, home *rack) *connection {
 		s.Get("id").Refuse(fmt.Sprintf("the id %d is out of range", c.id), "give one from 1 to 0xFFFFFFFF")
 	case other != nil:
 		s.Get("id").Refuse(fmt.Sprintf("%v exists already, from %s", c, other.slots[0].rack.name), "give each connection its own id and one sender")
-	case c.rpi == 0 || c.rpi > longestRPI:
-		s.Get("rpi").Refuse(fmt.Sprintf("the rpi of %v is %v", c, c.rpi), "give one above 0s and up to 1h")
+	case c.rpi < runtime.Microsecond || c.rpi > longestRPI:
+		s.Get("rpi").Refuse(fmt.Sprintf("the rpi of %v is %v", c, c.rpi), "give one from 1us to 1h")
 	case c.inhibit > c.rpi:
 		s.Get("inhibit").Refuse(fmt.Sprintf("%v is inhibited for %v, longer than its rpi of %v", c, c.inhibit, c.rpi), "shorten inhibit, or lengthen rpi")
 	}

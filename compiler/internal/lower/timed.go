@@ -142,7 +142,7 @@ func (e event) victims(action func() *runtime.Action, x lang.Expr, scope *eval.S
 			case *model.Use:
 				e.afterUses = append(e.afterUses, func() {
 					if len(e.uses[part].machines) == 0 {
-						eval.Fail(at, "fail its node or its link instead", "%s is a feature of a port, not a running protocol, and cannot fail by itself", part.Type)
+						eval.Fail(at, "fail the node, link or module that it belongs to instead", "%s is a feature of something else, not a running protocol, and cannot fail by itself", part.Type)
 					}
 					for _, id := range e.uses[part].machines {
 						add(runtime.MachineTarget, int32(id))
