@@ -58,6 +58,8 @@ var statementForms = map[string]string{
 	"count":      "count NAME",
 }
 
+const gateCure = "a link makes its own ports, so drop it; port NAME names one"
+
 // habits are first words of statements in NED and other languages, with our way to say the same.
 var habits = map[string]string{
 	"submodules":  "there are no sections: drop it, and write each submodule as node NAME: TYPE",
@@ -73,6 +75,9 @@ var habits = map[string]string{
 	"endsimple":   "a block ends with }",
 	"endchannel":  "a block ends with }",
 	"endfor":      "a block ends with }",
+	"inout":       gateCure,
+	"input":       gateCure,
+	"output":      gateCure,
 	"int":         "write param NAME: int = DEFAULT",
 	"double":      "write param NAME: float = DEFAULT, or time, size or rate for a quantity",
 	"bool":        "write param NAME: bool = DEFAULT",
@@ -93,7 +98,7 @@ func foreignSymbol(text string) (written, cure string) {
 		return first, `write strings in straight double quotes: "text"`
 	case "–", "—", "−":
 		return first, "write the plain minus sign -, and <--> for a link"
-	case "↔", "⟷":
+	case "↔", "⟷", "←", "⇔":
 		return first, "write <-->"
 	case "→":
 		return first, "write ->"
@@ -124,6 +129,7 @@ const linkCure = "write A <--> CHANNEL <--> B, such as plc <--> Eth100M <--> sw"
 var misspelledSymbols = map[string]string{
 	"< ->": linkCure,
 	"- ->": linkCure,
+	"< -":  linkCure,
 	"+ +":  "a link to a bare node makes its own port: write A <--> CHANNEL <--> B",
 	"* *":  "write ^ for a power, and X[*] for all of a vector",
 	"+ =":  "write x = x + 1",
@@ -162,7 +168,14 @@ func syntaxCure(statement []token, at int) string {
 	if cure := cmp.Or(habit(statement), localCure(statement, at)); cure != "" {
 		return cure
 	}
+	has := func(text string) bool {
+		return slices.ContainsFunc(statement, func(t token) bool { return t.text == text })
+	}
 	switch {
+	case first.text == "import" && has("."):
+		return `the library needs no import, so drop it; for a file of your own, write import "file.net"`
+	case statement[at].text == "if" && at > 0:
+		return "put the condition first: if CONDITION { ... }"
 	case first.kind == tokenKeyword:
 		return "write " + statementForms[first.text]
 	case first.kind == tokenName && statement[at].text == ":" && (at == 1 || statement[at-1].text == "]"):
@@ -177,6 +190,9 @@ func syntaxCure(statement []token, at int) string {
 
 // localCure recognises a slip from the tokens around the fault.
 func localCure(statement []token, at int) string {
+	if statement[at].text == "<" && slices.ContainsFunc(statement[at:], func(t token) bool { return t.text == "like" }) {
+		return "make the type a parameter: param kind: type Device = Host, and then node NAME: kind"
+	}
 	for i := max(at-1, 0); i <= at+1 && i+1 < len(statement); i++ {
 		t, next := statement[i], statement[i+1]
 		if cure := misspelledSymbols[t.text+" "+next.text]; cure != "" && t.end == next.start {

@@ -93,7 +93,7 @@ type Evaluator struct {
 	Call   func(e Evaluator, call *lang.Call) Value
 	Member func(x Value, name *lang.Name) Value
 
-	inCSV bool
+	inData, inCSV bool
 }
 
 // Eval returns the value of an expression.
@@ -167,6 +167,9 @@ func (e Evaluator) used(v Value) Value {
 func (e Evaluator) record(x *lang.Record) Value {
 	e.inCSV = x.Loose
 	r := &Record{Loose: x.Loose}
+	if e.inData {
+		r.cells = x.Values
+	}
 	if len(x.Keys) > 16 {
 		r.index = map[string]int{}
 	}

@@ -49,6 +49,9 @@ func (e Evaluator) call(call *lang.Call) Value {
 		return e.distribute(name, e.Args(call), at)
 	}
 	arity, known := arities[name]
+	if name == "default" {
+		Fail(call.Func.Span, "write the value alone; any parameter may be overridden", "unknown function default")
+	}
 	if !known {
 		Fail(call.Func.Span, Suggest(name, Functions(), "the functions are"), "unknown function %s", name)
 	}

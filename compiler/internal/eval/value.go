@@ -128,23 +128,29 @@ type Record struct {
 	Loose  bool // a row of a CSV file: keys match whatever their case and separators
 
 	index map[string]int
+	cells []lang.Expr // where the values stand, if that is in a data file
 }
 
 // Get returns a field, or nil.
 func (r *Record) Get(key string) Value {
-	if r.index != nil {
-		if i, ok := r.index[key]; ok {
-			return r.Values[i]
-		}
-	} else if i := slices.Index(r.Keys, key); i >= 0 {
+	if i := r.position(key); i >= 0 {
 		return r.Values[i]
 	}
-	if r.Loose {
-		if i := slices.IndexFunc(r.Keys, func(k string) bool { return loosely(k) == loosely(key) }); i >= 0 {
-			return r.Values[i]
-		}
-	}
 	return nil
+}
+
+func (r *Record) position(key string) int {
+	if r.index != nil {
+		if i, ok := r.index[key]; ok {
+			return i
+		}
+	} else if i := slices.Index(r.Keys, key); i >= 0 {
+		return i
+	}
+	if r.Loose {
+		return slices.IndexFunc(r.Keys, func(k string) bool { return loosely(k) == loosely(key) })
+	}
+	return -1
 }
 
 var separators = strings.NewReplacer(" ", "_", "-", "_")
@@ -205,9 +211,21 @@ func Catch(step func()) (faults lang.Diagnostics, ok bool) {
 	return nil, true
 }
 
+// nedNames are names of NED and INET, with ours. Going by spelling, per would be taken for ber.
+var nedNames = map[string]string{
+	"datarate": "rate", "bitrate": "rate", "per": "loss", "sizeof": "len",
+	"sendInterval": "every", "productionInterval": "every", "packetLength": "payload", "startTime": "start", "stopTime": "stop",
+	"StandardHost": "Host", "EthernetHost": "Host", "EtherHost": "Host", "TsnDevice": "Host",
+	"EthernetSwitch": "Switch", "EtherSwitch": "Switch", "TsnSwitch": "Switch",
+	"DatarateChannel": "Channel", "EthernetLink": "Channel",
+}
+
 // Suggest returns the cure for a name that is none of the candidates: the nearest, or else some of them.
 func Suggest(name string, candidates []string, heading string) string {
 	candidates = slices.DeleteFunc(slices.Clone(candidates), func(c string) bool { return strings.HasPrefix(c, "_") })
+	if ours, ok := nedNames[name]; ok && slices.Contains(candidates, ours) {
+		return "write " + ours
+	}
 	if near := lang.Nearest(name, candidates); near != "" {
 		return "did you mean " + near + "?"
 	}

@@ -29,7 +29,12 @@ func (s setting) where() lang.Span {
 	return s.owner.Where(s.param)
 }
 
-func (s setting) Refuse(message, cure string) { eval.Fail(s.where(), cure, "%s", message) }
+func (s setting) Refuse(message, cure string) {
+	if s.param != "" {
+		s.owner.Refuse(s.param, message, cure)
+	}
+	eval.Fail(s.owner.At, cure, "%s", message)
+}
 
 // require refuses a value that is not as it must be.
 func (s setting) require(holds bool, must string) {

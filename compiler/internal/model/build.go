@@ -13,6 +13,7 @@ func (o *Object) Walk(body []lang.Stmt, scope *eval.Scope, do func(lang.Stmt, *e
 	for _, statement := range body {
 		// In a loop, one failure of a statement says all that there is to say.
 		ok := !w.failed[statement] && w.Guard(statement.Where(), func() {
+			defer scope.BlameCells()
 			w.Spend(1, statement.Where())
 			switch s := statement.(type) {
 			case *lang.For:
@@ -187,6 +188,7 @@ func (w *World) limitNodes(more int, at lang.Span) {
 
 // typeOf returns the type of an instance, and checks the names in its braces.
 func (b builder) typeOf(x lang.Expr, kind string, braces []lang.Stmt, scope *eval.Scope) *Type {
+	defer scope.BlameCells()
 	var t *Type
 	if name, ok := x.(*lang.Name); ok {
 		switch v := scope.Lookup(name.Text, name.Span).(type) {

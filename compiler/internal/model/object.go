@@ -205,6 +205,16 @@ func (o *Object) Where(name string) lang.Span {
 	return o.At
 }
 
+// Refuse fails at the place that gave a parameter its value.
+func (o *Object) Refuse(name, message, cure string) {
+	if o.parent != nil && !o.setting(name).beats(o.parent.setting(name)) {
+		o.parent.Refuse(name, message, cure)
+	}
+	_, scope := o.origin(o.Type.named[name])
+	defer scope.BlameCells()
+	eval.Fail(o.Where(name), cure, "%s", message)
+}
+
 // Stream names the random stream of a parameter.
 func (o *Object) Stream(name string) string {
 	if o.Name == "" {
@@ -235,6 +245,7 @@ func (o *Object) work(p *Param, expr lang.Expr, scope *eval.Scope) eval.Value {
 		eval.Fail(port.Span, "make it a RingSwitch and link that port, or set "+name+" to another, as in "+name+" = "+o.host.Name+" -> NEIGHBOUR",
 			"%s needs the port %s, which %s does not have", o.Type, port.Text, o.host.Name)
 	}
+	defer scope.BlameCells()
 	var numbers *rand.Rand
 	e := eval.Evaluator{Scope: scope, World: w, Volatile: p.Volatile, Random: func() *rand.Rand {
 		if numbers == nil {

@@ -212,7 +212,7 @@ func (p *Program) load(e eval.Evaluator, format, path string, at lang.Span) *dat
 			tree, err = lang.ParseJSON(source, p.Limits.Limits)
 		}
 		raise(err, path, at)
-		p.data[key] = &dataFile{source, e.Eval(tree)}
+		p.data[key] = &dataFile{source, e.Data(tree)}
 	}
 	return p.data[key]
 }

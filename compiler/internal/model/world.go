@@ -205,6 +205,7 @@ func (o *Object) Eval(x lang.Expr, scope *eval.Scope) (eval.Value, eval.Evaluato
 
 // Select works out a selection in the body of an object.
 func (o *Object) Select(x lang.Expr, scope *eval.Scope) []eval.Value {
+	defer scope.BlameCells()
 	v, e := o.Eval(x, scope)
 	return o.world.Select(e, v, x.Where())
 }
