@@ -91,7 +91,11 @@ func (t *topology) cable(e edge) *cable {
 		c.link.Name, label.taken = mention(textOf(label.value)), true
 	}
 	kind, settings := t.channel(e.row)
-	c.link.Type, c.link.Body = name(kind), append(settings, t.settings(e.row, linkSettings...)...)
+	distance := t.settings(e.row, linkDelay, linkLength)
+	if len(distance) == 2 {
+		t.note(e.at, "a link has both a delay and a length; assumed that the length adds 5 ns a metre to the delay", "remove the length if the delay is that of the whole cable")
+	}
+	c.link.Type, c.link.Body = name(kind), slices.Concat(settings, distance, t.settings(e.row, linkErrors...))
 	if duplex := e.find([]string{"duplex"}); duplex != nil {
 		mode := strings.ToLower(textOf(duplex.value))
 		if duplex.taken = mode == "full" || mode == "half"; mode == "half" {
@@ -104,6 +108,12 @@ func (t *topology) cable(e edge) *cable {
 
 // channel picks a link's channel type by its rate, or else by the type that it names.
 func (m *importer) channel(r *row) (string, []lang.Stmt) {
+	if speed := r.find(linkRate.terms); speed != nil && speed.unit == "" {
+		if text, ok := speed.scalar().(*lang.String); ok && channelNamed(text.Value) != "" {
+			speed.taken = true
+			return channelNamed(text.Value), nil
+		}
+	}
 	kind, rate := r.find(linkKind), m.quantity(r, linkRate)
 	if rate == nil && kind != nil {
 		if n, ok := kind.scalar().(*lang.Number); ok && strings.HasSuffix(n.Unit, "bps") {

@@ -46,7 +46,7 @@ func Import(sources []*lang.Source, options Options) (*Result, error) {
 		return nil, fmt.Errorf("unknown format %q: the formats are %s", options.From, strings.Join(formats, ", "))
 	}
 	m := &importer{
-		limits: options.Limits, headings: map[string]heading{},
+		limits: options.Limits, headings: map[string]heading{}, flowNames: map[string]bool{},
 		repeats: map[string]int{}, typeNames: libraryNames(), standIns: map[string]string{},
 	}
 	for _, source := range sources {
@@ -72,6 +72,7 @@ type importer struct {
 	edges          []edge
 	nedTypes       []*nedType
 	flowCount      int
+	flowNames      map[string]bool
 
 	typeNames    names
 	standIns     map[string]string // the channel type declared for each unknown one

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/netrial/netrial/lang"
 )
 
@@ -26,10 +28,10 @@ var (
 		{"processing", "time", strings.Fields("processing processingdelay processingtime"), "0"},
 		{"cut_through", "size", strings.Fields("cutthrough fwdheader"), "0"},
 	}
-	linkRate     = setting{"rate", "rate", strings.Fields("rate datarate bitrate linkrate linkspeed speed bandwidth capacity"), ""}
-	linkSettings = []setting{
-		{"delay", "time", strings.Fields("delay propagationdelay propagation linkdelay latency"), "0"},
-		{"length", "length", strings.Fields("length cablelength distance"), "0"},
+	linkRate   = setting{"rate", "rate", strings.Fields("rate datarate bitrate linkrate linkspeed speed bandwidth capacity"), ""}
+	linkDelay  = setting{"delay", "time", strings.Fields("delay propagationdelay propagation linkdelay latency"), "0"}
+	linkLength = setting{"length", "length", strings.Fields("length cablelength distance"), "0"}
+	linkErrors = []setting{
 		{"ber", "float", strings.Fields("ber biterrorrate"), "0"},
 		{"loss", "float", strings.Fields("loss lossrate packetloss per"), "0"},
 	}
@@ -63,15 +65,16 @@ type node struct {
 // topology is the network that tables and graph files describe together.
 type topology struct {
 	*importer
-	order []*node
-	byID  map[string]*node // by name too
+	order  []*node
+	byID   map[string]*node // by name too
+	byLook map[string]*node // to catch one node under two spellings
 	// lists holds the files that list nodes. Their own links join no others.
 	lists    map[*lang.Source]bool
 	hasLinks bool
 }
 
 func (m *importer) graph() []lang.Stmt {
-	t := &topology{importer: m, byID: map[string]*node{}, lists: map[*lang.Source]bool{}}
+	t := &topology{importer: m, byID: map[string]*node{}, byLook: map[string]*node{}, lists: map[*lang.Source]bool{}}
 	t.declareNodes()
 	cables := t.cables()
 	t.hasLinks = len(cables) > 0
@@ -91,8 +94,13 @@ func (m *importer) graph() []lang.Stmt {
 
 func (t *topology) add(at lang.Span, id string) *node {
 	n := &node{at: at, name: id, row: &row{}}
-	t.order, t.byID[id] = append(t.order, n), n
+	t.order, t.byID[id], t.byLook[look(id)] = append(t.order, n), n, n
 	return n
+}
+
+// look is the same for names that differ in case, width, spacing or a closing full stop.
+func look(name string) string {
+	return strings.TrimSuffix(strings.ToLower(strings.Join(strings.Fields(width.Fold.String(name)), "")), ".")
 }
 
 func (t *topology) declareNodes() {
@@ -130,8 +138,13 @@ func (t *topology) lookup(at lang.Span, id string) *node {
 	if n := t.byID[id]; n != nil {
 		return n
 	}
-	if t.hasLinks || t.lists[at.Source] || id == "" {
+	switch alike := t.byLook[look(id)]; {
+	case alike != nil && slices.Equal(strings.Fields(id), strings.Fields(alike.name)):
+		return alike // one space looks like another, and like two
+	case t.hasLinks || t.lists[at.Source] || id == "":
 		t.unknownNode(at, id, func() []string { return slices.Collect(maps.Keys(t.byID)) })
+	case alike != nil:
+		t.note(at, fmt.Sprintf("%q is nearly the name %q; assumed two nodes", id, alike.name), "spell them alike if they are one")
 	}
 	return t.add(at, id)
 }
@@ -208,7 +221,7 @@ func (t *topology) nodeStatements() []lang.Stmt {
 	const namesWidth = 60
 	var body []lang.Stmt
 	var run *lang.Nodes
-	width := 0
+	filled := 0
 	for _, n := range t.order {
 		if t.hasLinks && n.links == 0 {
 			t.note(n.at, fmt.Sprintf("the node %q has no links", n.name), "check its name, and the links that should reach it")
@@ -220,8 +233,8 @@ func (t *topology) nodeStatements() []lang.Stmt {
 		}
 		settings = append(settings, t.settings(n.row, queues)...)
 		t.listRest(n.row, strings.ToLower(kind))
-		if width += len(n.name) + 2; run == nil || width > namesWidth || spell(run.Type, run.Body) != spell(name(kind), settings) {
-			run, width = &lang.Nodes{Type: name(kind), Body: settings}, len(n.name)
+		if filled += len(n.name) + 2; run == nil || filled > namesWidth || spell(run.Type, run.Body) != spell(name(kind), settings) {
+			run, filled = &lang.Nodes{Type: name(kind), Body: settings}, len(n.name)
 			body = append(body, run)
 		}
 		run.Names = append(run.Names, mention(n.name))

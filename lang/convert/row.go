@@ -69,6 +69,9 @@ func (m *importer) headingOf(written string) heading {
 // unitNamed returns our spelling of a unit, or "". A header in capitals has lost the case of its unit.
 func unitNamed(text string) string {
 	spellings := []string{text}
+	if lower := strings.ToLower(text); slices.Contains([]string{"ms", "us", "µs", "ns", "km"}, lower) {
+		spellings = append(spellings, lower) // as in Period Ms
+	}
 	if text == strings.ToUpper(text) && text != "MB/S" {
 		spellings = append(spellings, strings.ToLower(text), strings.Replace(text, "BIT/S", "bit/s", 1))
 	}

@@ -40,8 +40,14 @@ func (m *importer) flow(r *row, nodes places) []lang.Stmt {
 	if r.find(size.terms) == nil {
 		size = payloadSize
 	}
-	if from == nil || to == nil || r.find(size.terms) == nil || r.find(period.terms) == nil {
-		m.fail(r.at, "this stream lacks its source, destination, size or period", "give all four, under these names")
+	var lacking []string
+	for i, given := range []*attribute{from, to, r.find(size.terms), r.find(period.terms)} {
+		if given == nil {
+			lacking = append(lacking, []string{"source", "destination", "size", "period"}[i])
+		}
+	}
+	if lacking != nil {
+		m.fail(r.at, "this stream lacks its "+strings.Join(lacking, " and "), "give each stream a source, destination, size and period, under these names")
 		return nil
 	}
 	sources, receivers := m.selection(from.value, nodes, true), m.selection(to.value, nodes, true)
@@ -76,6 +82,10 @@ func (m *importer) flowName(r *row, nodes places) lang.Expr {
 		text += "_stream"
 		m.note(r.at, "a stream has the name of a node; added _stream to it", "")
 	}
+	if m.flowNames[text] {
+		m.note(r.at, "two streams have the same name; assumed that they share one row of the results", "rename one to see them apart")
+	}
+	m.flowNames[text] = true
 	return mention(text)
 }
 
