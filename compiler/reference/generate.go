@@ -1,6 +1,7 @@
 package reference
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -75,7 +76,25 @@ func Generate(family string, values map[string]string) (string, error) {
 		}
 	}
 	fmt.Fprintf(&text, "}\n"+demonstration, t)
-	return checked(text.String())
+	result, err := checked(text.String())
+	if faults, ok := errors.AsType[lang.Diagnostics](err); ok {
+		return "", unbuildable(t, values, faults[0])
+	}
+	return result, err
+}
+
+// unbuildable puts a fault in terms of the values given, since the text that it lies in is never shown.
+func unbuildable(t *model.Type, values map[string]string, fault *lang.Diagnostic) error {
+	var given []string
+	cure := ""
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		given = append(given, name+" = "+values[name])
+		cure += fmt.Sprintf("\n      = %s: %s", name, prose(t.Param(name).Doc))
+	}
+	if slices.Contains(slices.Collect(maps.Values(values)), fault.Span.Text()) {
+		cure = "\n      = " + fault.Cure
+	}
+	return fmt.Errorf("there is no %s with %s: %s%s", t, strings.Join(given, ", "), fault.Message, cure)
 }
 
 func oneValue(name, value string) (string, error) {
