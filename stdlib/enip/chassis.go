@@ -161,7 +161,7 @@ func (c *chassis) receive(x *crossing, number int64) bool {
 			return false
 		}
 		x.closed = false
-		c.Log("reopen", x.connection.String())
+		c.Log("reopen", x.String())
 	}
 	heard := &c.plant.heard[x.index]
 	for (*heard).next != nil && (*heard).next.first <= number {
@@ -177,7 +177,7 @@ func (c *chassis) timeOut(x *crossing) {
 	}
 	x.closed = true
 	c.timeouts.Count()
-	c.Log("timeout", x.connection.String())
+	c.Log("timeout", x.String())
 	c.Warn(fmt.Sprintf("%v timed out, as no packet came for %v; a higher multiplier rides out a longer gap", x.connection, x.timeout))
 }
 
