@@ -136,9 +136,9 @@ func (c *collector) endPoint() {
 	}
 }
 
-func (c *collector) result() *Result {
+func (c *collector) result(allRuns bool) *Result {
 	c.endPoint()
-	c.outcome.Verdicts, c.outcome.Warnings = c.expectations.Verdicts(c.options.Only == RunID{}), c.warnings.lines()
+	c.outcome.Verdicts, c.outcome.Warnings = c.expectations.Verdicts(allRuns), c.warnings.lines()
 	for _, r := range c.summaries {
 		c.first.world.Rest()
 		summary := r.Summary(c.first.world, c.outcome.Confidence)

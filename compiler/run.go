@@ -55,15 +55,24 @@ func (f *finished) rows(id RunID, label string) *query.Run {
 	return &query.Run{World: f.world, Tables: f.Tables, Windows: f.windows, Number: id.Replication, Label: label}
 }
 
+// Check returns the error that [Experiment.Run] would for options that name a run or a table that it lacks. It simulates nothing.
+func (e *Experiment) Check(options RunOptions) error {
+	_, _, err := e.prepare(options)
+	return err
+}
+
+func (e *Experiment) prepare(options RunOptions) (runs []RunID, c *collector, err error) {
+	if runs, err = e.Picked(options.Only); err == nil {
+		err = caught(func() { c = e.newCollector(options) })
+	}
+	return runs, c, err
+}
+
 // Run runs the experiment. The error wraps a [*runtime.Abort] if a run could not go on.
 // After [Program.Store], it plays only the runs that the folder lacks.
 func (e *Experiment) Run(ctx context.Context, options RunOptions) (*Result, error) {
-	runs, err := e.Picked(options.Only)
+	runs, c, err := e.prepare(options)
 	if err != nil {
-		return nil, err
-	}
-	var c *collector
-	if err := caught(func() { c = e.newCollector(options) }); err != nil {
 		return nil, err
 	}
 	if e.shelf != nil && e.program.options.replay == nil {
@@ -99,7 +108,7 @@ func (e *Experiment) Run(ctx context.Context, options RunOptions) (*Result, erro
 		return nil, err
 	}
 	var result *Result
-	if err := caught(func() { result = c.result() }); err != nil {
+	if err := caught(func() { result = c.result(options.Only == RunID{} && missing == nil) }); err != nil {
 		return nil, err
 	}
 	if result.Missing = missing; missing != nil {

@@ -37,8 +37,8 @@ func (e *Experiment) RunShard(ctx context.Context, shard Shard, options RunOptio
 		return 0, errors.New("a shard needs a folder for its results, and an index from 1 to its count")
 	}
 	options.Only = RunID{}
-	var c *collector
-	if err := caught(func() { c = e.newCollector(options) }); err != nil {
+	_, c, err := e.prepare(options)
+	if err != nil {
 		return 0, err
 	}
 	return e.fill(ctx, e.share(shard), c.needed, options)

@@ -52,11 +52,15 @@ func (c *submitCommand) Run(ctx context.Context) error {
 	case len(c.Sbatch) > 0 && !strings.HasPrefix(c.Sbatch[0], "-"):
 		return fmt.Errorf("%s is no option of sbatch\n      = submit takes one file, and options after --, as in: -- --time=30", c.Sbatch[0])
 	}
-	if _, err := c.prepare(); err != nil {
+	options, err := c.prepare()
+	if err != nil {
 		return err
 	}
 	program, err := c.runnable()
 	if err != nil {
+		return err
+	}
+	if err := checkOptions(program, options); err != nil {
 		return err
 	}
 	array, err := c.array(program)

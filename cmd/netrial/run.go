@@ -32,6 +32,9 @@ func (c *runCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if err := checkOptions(program, options); err != nil {
+		return err
+	}
 	if c.Results != "" {
 		if err := program.Store(c.Results); err != nil {
 			return err
@@ -71,6 +74,16 @@ func (c *runCommand) checkFlags() error {
 		return errors.New("--shard picks the runs itself\n      = leave out --point, --run and --pcap")
 	case c.Output != "":
 		return errors.New("a shard prints no tables\n      = give -o to netrial report, once all shards are done")
+	}
+	return nil
+}
+
+// checkOptions finds a table or a run that the last experiment lacks before the first has taken its time.
+func checkOptions(program *compiler.Program, options compiler.RunOptions) error {
+	for _, experiment := range program.Experiments {
+		if err := experiment.Check(options); err != nil {
+			return err
+		}
 	}
 	return nil
 }
