@@ -93,7 +93,7 @@ func (m *importer) graph() []lang.Stmt {
 }
 
 func (t *topology) add(at lang.Span, id string) *node {
-	n := &node{at: at, name: id, row: &row{}}
+	n := &node{at: at, name: strings.ReplaceAll(id, "\u00a0", " "), row: &row{}}
 	t.order, t.byID[id], t.byLook[look(id)] = append(t.order, n), n, n
 	return n
 }
