@@ -113,6 +113,7 @@ func (c *collector) add(id RunID, run *finished) bool {
 			c.outcome.Latencies, c.outcome.Events = run.Latencies, table("events")
 		}
 	}
+	c.outcome.Uneven = c.outcome.Uneven || run.Duration != c.outcome.Duration
 	keys := append(slices.Clip(at.Labels), runtime.Cell{Unit: runtime.Number, Number: float64(id.Replication)})
 	for _, raw := range c.raw {
 		for _, row := range table(raw.Name).Rows {
@@ -138,10 +139,12 @@ func (c *collector) endPoint() {
 
 func (c *collector) result(allRuns bool) *Result {
 	c.endPoint()
-	c.outcome.Verdicts, c.outcome.Warnings = c.expectations.Verdicts(allRuns), c.warnings.lines()
 	for _, r := range c.summaries {
 		c.first.world.Rest()
-		summary := r.Summary(c.first.world, c.outcome.Confidence)
+		summary, warning := r.Summary(c.first.world, c.outcome.Confidence)
+		if warning != "" && c.reports != nil {
+			c.warnings.add(warning, "")
+		}
 		if c.reports == nil {
 			if query.Trim(summary); len(summary.Rows) == 0 {
 				continue
@@ -149,6 +152,7 @@ func (c *collector) result(allRuns bool) *Result {
 		}
 		c.outcome.Summaries = append(c.outcome.Summaries, summary)
 	}
+	c.outcome.Verdicts, c.outcome.Warnings = c.expectations.Verdicts(allRuns), c.warnings.lines()
 	return &Result{Report: c.outcome, Tables: c.raw}
 }
 

@@ -37,7 +37,8 @@ type point struct {
 	seed       int64
 	repeat     int
 	confidence float64
-	random     bool // each replication builds another network
+	random     bool   // each replication builds another network
+	swept      []bool // the sweeps that the network reads
 }
 
 // network is a world and its graph, with the tables and windows that its runs have.
@@ -79,6 +80,9 @@ func (p *Program) plan(t *model.Type, commands []*lang.Set) *Experiment {
 		if runs += min(e.points[i].repeat, p.declared.Limits.Runs+1); runs > p.declared.Limits.Runs {
 			e.plan.TooManyRuns(n.world.Experiment.Where("repeat"))
 		}
+		if e.points[i].confidence != e.points[0].confidence {
+			eval.Fail(n.world.Experiment.Where("confidence"), "give it one value, and compare levels in two experiments", "confidence differs between sweep points")
+		}
 		if i == 0 {
 			e.first = n.network
 		}
@@ -99,6 +103,7 @@ func (p *Program) plan(t *model.Type, commands []*lang.Set) *Experiment {
 		}
 	})
 	e.checkPoints(again, e.schemas, func(int, checked) {})
+	e.warnOfIdleSweeps()
 	return e
 }
 
@@ -119,6 +124,28 @@ func (e *Experiment) checkPoints(points []int, schemas []*runtime.Table, use fun
 		use(i, n)
 		return nil
 	})
+}
+
+// warnOfIdleSweeps catches a misspelt parameter, which would give the same figures under different labels.
+func (e *Experiment) warnOfIdleSweeps() {
+	if e.program.options.replay != nil {
+		return
+	}
+	for i, s := range e.plan.Sweeps {
+		name := s.Name.Text
+		if slices.ContainsFunc(e.points, func(p point) bool { return p.swept[i] }) {
+			continue
+		}
+		cure := "use it, as in set X." + name + " = " + name + ", or name a parameter of " + e.plan.Type.Network.Name.Text
+		var params []string
+		for _, p := range slices.Concat(e.plan.Type.Network.Params, e.plan.Type.Params) {
+			params = append(params, p.Name.Text)
+		}
+		if near := lang.Nearest(name, params); near != "" && near != name && len(name) > 2 {
+			cure = "did you mean " + near + "?"
+		}
+		e.program.warn(lang.Diagnostics{{Span: s.Name.Span, Warning: true, Cure: cure, Message: "sweep " + name + " changes nothing in the network, so its runs are all alike"}})
+	}
 }
 
 func indexes(n int) []int {
@@ -149,6 +176,7 @@ func (e *Experiment) check(at *point, schemas []*runtime.Table) checked {
 		schemas = n.schemas
 	}
 	w, run := n.world, n.blank(schemas)
+	at.swept = w.Swept()
 	known := func(table *lang.Name) bool {
 		// A table that a protocol adds is also missing from an unfinished graph.
 		unfinished := len(w.Faults) > 0 && len(w.Uses) > 0

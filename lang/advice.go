@@ -210,6 +210,12 @@ func localCure(statement []token, at int) string {
 		return "put ; or a new line between settings"
 	case t.text == "." && after.kind == tokenNumber && !t.afterOperand:
 		return "write 0." + after.text
+	case t.text == "." && first == "sweep" && at == 2:
+		return "sweep a new name and use it: sweep x = LIST; set " + before.text + "." + after.text + " = x"
+	case t.text == "silently" && first == "at":
+		return "silently comes first: fail TARGET silently for DURATION"
+	case t.text == "," && (first == "flow" || first == "at" || first == "use") && t.afterOperand:
+		return "write several as a list, as in [a, b]"
 	case t.text == "not" && after.text == "in":
 		return "write not (x in list)"
 	case t.text == "not":

@@ -145,7 +145,7 @@ func (f *folder) link(at Span, name Expr, p *plain) Stmt {
 			}
 		}
 	}
-	f.fail(at, "a link needs two ends and a channel between them", linkCure)
+	f.fail(at, "a link needs two ends and a channel between them", linkCure+", one link a statement")
 	return nil
 }
 

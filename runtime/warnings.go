@@ -13,6 +13,9 @@ func (s *sim) warnings(whole window) []string {
 			ports = append(ports, warning)
 		}
 	}
+	if len(ports) == 0 {
+		ports = s.slightOverloads()
+	}
 	for flow, t := range s.flowTotals(whole) {
 		name := s.graph.Flows[flow]
 		switch worst := Time(t.latency.most); {
@@ -70,4 +73,49 @@ func (s *sim) overload(p *port) string {
 		return fmt.Sprintf("port %s was overloaded for a time: the offered load filled a queue, and frames were dropped", name)
 	}
 	return ""
+}
+
+// slightOverloads tells of ports whose periodic frames need a little more than all their time.
+// Such a queue grows without end, but too slowly to show in a short run.
+func (s *sim) slightOverloads() (warnings []string) {
+	var loads []float64
+	for i := range s.ports {
+		var busy float64
+		for _, span := range s.ledger.spans {
+			busy += float64(span.ports[i].busy)
+		}
+		if busy < 0.9*float64(s.now) {
+			continue
+		}
+		if loads == nil {
+			loads = s.periodicLoads()
+		}
+		if loads[i] > 1+1e-9 {
+			warnings = append(warnings, fmt.Sprintf("port %s is overloaded: the offered load is %.6g%% of its rate", s.ports[i].spec.Name, 100*loads[i]))
+		}
+	}
+	return warnings
+}
+
+// periodicLoads returns for each port the share of its time that endless periodic flows on fixed routes ask for.
+func (s *sim) periodicLoads() []float64 {
+	loads := make([]float64, len(s.ports))
+	for i := range s.sources {
+		src := &s.sources[i]
+		endless := src.Count < 0 && src.Stop >= s.now && src.made > 0
+		if !endless || src.Pattern.Kind != Periodic || src.Pattern.Every.Draw != nil || src.Size.Draw != nil {
+			continue
+		}
+		var follow func(id HopID)
+		follow = func(id HopID) {
+			for ; id != None; id = s.graph.Hops[id].Also {
+				if hop := s.graph.Hops[id]; hop.Out != None {
+					loads[hop.Out] += float64(src.Pattern.Burst) * float64(s.ports[hop.Out].timeFor(preamble+src.Size.Fixed+gap)) / float64(src.Pattern.Every.Fixed)
+					follow(hop.Then)
+				}
+			}
+		}
+		follow(src.Route)
+	}
+	return loads
 }

@@ -17,9 +17,10 @@ type Document struct {
 type Experiment struct {
 	Name, Doc    string
 	Seed         int64
-	Duration     runtime.Time
-	Points, Runs int     // sweep points, and runs over all of them
-	Confidence   float64 // of every interval, as a fraction
+	Duration     runtime.Time // of the first run
+	Uneven       bool         // not all runs have that duration
+	Points, Runs int          // sweep points, and runs over all of them
+	Confidence   float64      // of every interval, as a fraction
 	Summaries    []*Summary
 	Verdicts     []Verdict
 	Warnings     []string

@@ -13,7 +13,10 @@ import (
 
 // origin says what made an experiment's results.
 func origin(d *Document, e *Experiment) string {
-	runs := count(e.Runs, "run") + " of " + e.Duration.String()
+	runs := count(e.Runs, "run")
+	if !e.Uneven {
+		runs += " of " + e.Duration.String()
+	}
 	if e.Points > 1 {
 		runs += " over " + count(e.Points, "sweep point")
 	}

@@ -208,6 +208,10 @@ func (e Evaluator) binary(x *lang.Binary) Value {
 	case "<-->", "->":
 		return e.World.Between(e, x.Op, a, b, x.Span)
 	case "..":
+		if n, ok := a.(Number); ok && n.Dim != Scalar {
+			Fail(x.Span, "list the values, as in [1"+n.Dim.Example()+", 2"+n.Dim.Example()+"], or multiply a whole number from a range by a step",
+				"a range holds whole numbers, and this is %s", a.What())
+		}
 		first, last := WantInt(a, x.X.Where()), WantInt(b, x.Y.Where())
 		span, ok := wholeOps["-"](last, first)
 		if !ok || span >= 1<<62 {

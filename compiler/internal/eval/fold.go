@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/big"
 	"slices"
+	"strconv"
 
 	"github.com/netrial/netrial/lang"
 )
@@ -57,7 +58,7 @@ func fold(op string, args []Value, dim Dim, at lang.Span) Value {
 			return exact(r, dim, at)
 		}
 	}
-	return Float(floatOps[op](a.Float(), b.Float()), dim, at)
+	return Float(FloatOp(op)(a.Float(), b.Float()), dim, at)
 }
 
 // foldExactly returns nil where the result is no fraction.
@@ -161,7 +162,37 @@ var floatOps = map[string]func(a, b float64) float64{
 }
 
 // FloatOp returns what an operator or numeric function does to floats.
-func FloatOp(op string) func(a, b float64) float64 { return floatOps[op] }
+// Short decimals count as they read, so that a delivery of 99.9% leaves exactly 0.1%.
+func FloatOp(op string) func(a, b float64) float64 {
+	plain := floatOps[op]
+	if !slices.Contains([]string{"+", "-", "*", "/", "%", "div"}, op) {
+		return plain
+	}
+	return func(a, b float64) float64 {
+		if b == 0 || a == math.Trunc(a) && b == math.Trunc(b) {
+			return plain(a, b)
+		}
+		x, y := shortDecimal(a), shortDecimal(b)
+		if x == nil || y == nil {
+			return plain(a, b)
+		}
+		result, _ := foldExactly(op, x, y).Float64()
+		return result
+	}
+}
+
+// shortDecimal returns the fraction that a float reads as, or nil if that has too many digits to be meant exactly.
+func shortDecimal(x float64) *big.Rat {
+	text := strconv.FormatFloat(math.Abs(x), 'e', -1, 64)
+	if len(text) > len("1.23456789012345e-06") {
+		return nil
+	}
+	r, _ := new(big.Rat).SetString(text)
+	if r != nil && x < 0 {
+		r.Neg(r)
+	}
+	return r
+}
 
 func ordered[T cmp.Ordered](op string) func(a, b T) bool {
 	switch op {

@@ -1,11 +1,13 @@
 package eval
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/big"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/netrial/netrial/lang"
 	"github.com/netrial/netrial/runtime"
@@ -58,9 +60,36 @@ func (d Dim) Example() string {
 	return ""
 }
 
-const oddUnitFormat = "s^%d B^%d m^%d"
+// unitName spells the unit of a dimension that has no name, as in s/B.
+func (d Dim) unitName() string {
+	var above, below []string
+	for i, power := range []int8{d.Time, d.Size, d.Length} {
+		unit := []string{"s", "B", "m"}[i]
+		if size := max(power, -power); size > 1 {
+			unit += fmt.Sprint("^", size)
+		}
+		if power > 0 {
+			above = append(above, unit)
+		} else if power < 0 {
+			below = append(below, unit)
+		}
+	}
+	return strings.Join(append([]string{cmp.Or(strings.Join(above, "*"), "1")}, below...), "/")
+}
 
-func (d Dim) unitName() string { return fmt.Sprintf(oddUnitFormat, d.Time, d.Size, d.Length) }
+// highestPower bounds each power in a dimension.
+const highestPower = 9
+
+// dimsByUnit is the reverse of unitName.
+var dimsByUnit = sync.OnceValue(func() map[string]Dim {
+	const powers = 2*highestPower + 1
+	dims := map[string]Dim{}
+	for i := range powers * powers * powers {
+		d := Dim{int8(i%powers - highestPower), int8(i/powers%powers - highestPower), int8(i/powers/powers - highestPower)}
+		dims[d.unitName()] = d
+	}
+	return dims
+})
 
 // perCell returns the fraction that one of a cell's unit is in ours.
 func (d Dim) perCell() (num, den float64) {
@@ -101,8 +130,8 @@ func OfCell(c runtime.Cell) (float64, Dim) {
 	case runtime.Metres:
 		d = Length
 	default:
-		if c.Text != "" {
-			_, _ = fmt.Sscanf(c.Text, oddUnitFormat, &d.Time, &d.Size, &d.Length) // any other text is a plain number
+		if c.Text != "" && c.Unit != runtime.Text {
+			d = dimsByUnit()[c.Text]
 		}
 	}
 	num, den := d.perCell()

@@ -48,6 +48,12 @@ var distributions = map[string]distribution{
 		func(r *rand.Rand, p, _ float64) float64 { return float64(truth(r.Float64() < p)) }},
 }
 
+// IsDraw reports whether a function gives a random value.
+func IsDraw(function string) bool {
+	_, ok := distributions[function]
+	return ok || function == "choice"
+}
+
 // distribute checks a call of a distribution, and draws now unless the place is volatile.
 func (e Evaluator) distribute(name string, args []Value, at lang.Span) Value {
 	d := distributions[name]

@@ -178,7 +178,7 @@ func check(op string, args []Value, at lang.Span) Shape {
 func combine(x Dim, timesX float64, y Dim, timesY float64, at lang.Span) Dim {
 	power := func(a, b int8) int8 {
 		p := float64(a)*timesX + float64(b)*timesY
-		if p != math.Trunc(p) || math.Abs(p) > 9 {
+		if p != math.Trunc(p) || math.Abs(p) > highestPower {
 			Fail(at, "divide by a unit first", "the result has no sensible unit")
 		}
 		return int8(p)
@@ -217,7 +217,9 @@ func mismatch(x, y Value, at lang.Span) {
 	cure := "both sides need the same type and dimension"
 	for _, pair := range [][2]Value{{x, y}, {y, x}} {
 		this, other := ShapeOf(pair[0]), ShapeOf(pair[1])
-		if n, known := pair[0].(Number); known && n.Dim == Scalar && other.Dim.Example() != "" {
+		if _, isList := pair[0].(*List); isList {
+			cure = "take the items one by one in a for loop, or use min, max or sum"
+		} else if n, known := pair[0].(Number); known && n.Dim == Scalar && other.Dim.Example() != "" {
 			cure = "give the number a unit, as in " + n.String() + other.Dim.Example()
 		} else if this.Kind == NumberKind && other.Kind == StringKind {
 			cure = "turn the number into text with string(...)"

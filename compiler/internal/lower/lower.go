@@ -21,6 +21,7 @@ type lowering struct {
 	uses      map[*model.Use]*placed
 	afterUses []func() // what timed events can finish only once the machines exist
 	setBy     map[timedField]string
+	streams   map[string]runtime.Stream
 }
 
 // Graph lowers a world. It adds what goes wrong to the world's faults; if there are any, the graph is unfinished.
@@ -28,6 +29,7 @@ func Graph(w *model.World, parts []runtime.Part) *runtime.Graph {
 	l := &lowering{
 		world: w, graph: &runtime.Graph{Duration: runtime.Never}, widestMTU: standardMTU,
 		sources: map[*model.Flow][]runtime.SourceID{}, uses: map[*model.Use]*placed{}, setBy: map[timedField]string{},
+		streams: map[string]runtime.Stream{},
 	}
 	for _, u := range w.Uses {
 		l.uses[u] = &placed{}
@@ -102,7 +104,11 @@ func (l *lowering) window(s *lang.Bind) {
 
 func wantTimeShape(v eval.Value, at lang.Span) {
 	if shape := eval.ShapeOf(v); shape.Kind != eval.NumberKind || shape.Dim != eval.Time {
-		eval.Fail(at, "write a number with a unit, as in 10ms", "expected a time, but %s is %s", eval.Show(v), v.What())
+		cure := "write a number with a unit, as in 10ms"
+		if _, isList := v.(*eval.List); isList {
+			cure = "take the times one by one, as in for t in [1s, 2s] { at t ... }"
+		}
+		eval.Fail(at, cure, "expected a time, but %s is %s", eval.Show(v), v.What())
 	}
 }
 
@@ -132,6 +138,9 @@ func (l *lowering) nodesAndLinks() {
 			if *own = usual; !p.IsPlain() {
 				p.Check()
 				fill(own, portFields, l.settingsOf(&p.Object))
+			}
+			if !own.Weighted && slices.Max(own.Weights[:]) > 1 {
+				l.warnOfIdleWeights(&p.Object)
 			}
 			own.Name, own.Node, g.Nodes[i].Ports[j] = p.Name, n.ID, p.ID
 			l.widestMTU = max(l.widestMTU, own.MTU)

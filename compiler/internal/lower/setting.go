@@ -156,9 +156,18 @@ func (s setting) timesFor(stream func() string) runtime.Sampler[runtime.Time] {
 	return s.timeSampler(s.value, stream(), s.where())
 }
 
+// stream returns the random stream of a name. After a timed set, a parameter goes on with the one that it had:
+// a new one would repeat the same numbers.
+func (l *lowering) stream(name string) runtime.Stream {
+	if _, known := l.streams[name]; !known {
+		l.streams[name] = l.graph.NewStream(name)
+	}
+	return l.streams[name]
+}
+
 func (l *lowering) timeSampler(v eval.Value, stream string, at lang.Span) runtime.Sampler[runtime.Time] {
 	draw := new(eval.Codes).Float(v, at)
-	return runtime.Sampler[runtime.Time]{Stream: l.graph.NewStream(stream), Draw: func(r *rand.Rand) runtime.Time {
+	return runtime.Sampler[runtime.Time]{Stream: l.stream(stream), Draw: func(r *rand.Rand) runtime.Time {
 		return roundTime(draw(eval.Env{Random: r}))
 	}}
 }

@@ -26,7 +26,9 @@ func (l *lowering) timed() {
 		e := event{l, at.Owner, len(l.graph.Timed), l.world.Unique(at.Owner.Stream(text))}
 		l.graph.Timed = append(l.graph.Timed, runtime.Timed{Repeats: s.Every != nil})
 		l.world.Guard(s.Span, func() { e.schedule(s, at.Scope) })
-		at.Owner.Walk(s.Body, at.Scope, e.action)
+		if at.Owner.Walk(s.Body, at.Scope, e.action); s.Every != nil {
+			e.warnOfFixedDraws(s.Body)
+		}
 	}
 }
 
@@ -55,6 +57,10 @@ func (e event) schedule(s *lang.At, scope *eval.Scope) {
 		var high float64
 		if timed.Every, high = e.times(s.Every, scope, "every"); high < 0.5 {
 			eval.Fail(s.Every.Where(), "give it a value that is above 0s", "the period must be above 0s")
+		}
+		const manyTimes = 1e9
+		if float64(e.graph.Duration-timed.At)/high > manyTimes && e.graph.Duration != runtime.Never {
+			e.world.Warn(s.Every.Where(), "check the units of the period and the duration", "this happens over 10^9 times, which takes very long")
 		}
 	}
 }
@@ -129,6 +135,9 @@ func (e event) victims(action func() *runtime.Action, x lang.Expr, scope *eval.S
 		add := func(kind runtime.TargetKind, index int32) {
 			action().Choices[i] = append(action().Choices[i], runtime.Target{Kind: kind, Index: index})
 		}
+		if alternative == (eval.None{}) {
+			eval.Fail(at, "write the empty list [] for no fault", "none cannot fail")
+		}
 		for _, part := range e.world.Select(e.evaluator(scope), alternative, at) {
 			switch part := part.(type) {
 			case *model.Node:
@@ -173,6 +182,9 @@ type change struct {
 func (e event) set(action func() *runtime.Action, s *lang.Set, scope *eval.Scope) {
 	targets, name := e.owner.Targets(s, scope)
 	c := change{e, s, scope, name, action}
+	if e.graph.Timed[e.index].Repeats && len(targets) > 0 {
+		e.warnOfFixedValue(s, model.ObjectOf(targets[0]).Type.Param(name.Text).Volatile)
+	}
 	for _, target := range targets {
 		switch target := target.(type) {
 		case *model.Node:
@@ -209,7 +221,7 @@ func (c change) refuse(param string) {
 
 // apply returns an object with the new value, and those of the library's parameters that change with it.
 func (c change) apply(o *model.Object) (*model.Object, []string) {
-	changed, affected := o.Changed(c.name, c.statement.Value, c.scope)
+	changed, affected := o.Changed(c.event.name, c.name, c.statement.Value, c.scope)
 	if affected = slices.DeleteFunc(affected, func(name string) bool { return !o.Has(name) }); len(affected) == 0 {
 		c.refuse(c.name.Text)
 	}
@@ -258,7 +270,7 @@ func (c change) node(n *model.Node) {
 }
 
 func (c change) port(p *model.Port, name *lang.Name) {
-	changed, _ := p.Changed(name, c.statement.Value, c.scope)
+	changed, _ := p.Changed(c.event.name, name, c.statement.Value, c.scope)
 	edit(c, runtime.PortTarget, int32(p.ID), portFields, changed, []string{name.Text}, storePort)
 }
 
@@ -276,7 +288,7 @@ func (c change) link(cable *model.Link) {
 
 // use changes parameters of a protocol written in .net, which then holds them as variables.
 func (c change) use(u *model.Use) {
-	changed, affected := u.Changed(c.name, c.statement.Value, c.scope)
+	changed, affected := u.Changed(c.event.name, c.name, c.statement.Value, c.scope)
 	p := c.uses[u]
 	p.variable = append(p.variable, affected...)
 	c.afterUses = append(c.afterUses, func() {

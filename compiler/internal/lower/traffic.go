@@ -79,6 +79,7 @@ func (l *lowering) source(f *model.Flow, row int, from *model.Node, to []*model.
 	sound := instance.Check()
 	fill(&src, sourceFields, l.settingsOf(instance))
 	l.graph.Sources, l.instances, l.sources[f] = append(l.graph.Sources, src), append(l.instances, instance), append(l.sources[f], id)
+	l.warnOfFixedJitter(instance, src.Pattern.Jitter)
 	const manyFrames = 1e11
 	if every := src.Pattern.Every.Fixed; every > 0 && src.Count < 0 && (min(src.Stop, l.graph.Duration)-src.Start)/every > manyFrames && len(l.world.Faults) == 0 {
 		l.world.Warn(instance.Where("every"), "check the units of the period and the duration", "flow %s makes over 10^11 frames, which takes hours", f.Name)
@@ -91,7 +92,7 @@ func (l *lowering) source(f *model.Flow, row int, from *model.Node, to []*model.
 func poissonGaps(s setting) times {
 	s.positiveTime()
 	mean := s.Float()
-	return times{Stream: s.graph.NewStream(s.owner.Stream("mean")), Draw: func(r *rand.Rand) runtime.Time { return roundTime(mean * r.ExpFloat64()) }}
+	return times{Stream: s.stream(s.owner.Stream("mean")), Draw: func(r *rand.Rand) runtime.Time { return roundTime(mean * r.ExpFloat64()) }}
 }
 
 const udpOverIPv4 runtime.Size = 28
@@ -174,7 +175,7 @@ func frameSize(object setting) func(*source) {
 	} else {
 		at, name, frame := given.where(), given.name, sizing{headers: given.headers}.frame
 		draw := new(eval.Codes).Float(given.value, at)
-		size.Stream = object.graph.NewStream(object.owner.Stream(name))
+		size.Stream = object.stream(object.owner.Stream(name))
 		size.Draw = func(r *rand.Rand) runtime.Size {
 			bits := draw(eval.Env{Random: r})
 			bytes := frame(bits)

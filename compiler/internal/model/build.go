@@ -66,9 +66,6 @@ func (b builder) run(o *Object) {
 					b.Guard(s.Span, func() { o.Get(s.Name.Text) })
 				}
 			default:
-				if set, ok := s.(*lang.Set); ok && b.owner == b.Root && isOwn(set) {
-					continue
-				}
 				if scope == nil {
 					scope = o.Scope(t)
 				}

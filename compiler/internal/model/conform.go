@@ -83,6 +83,9 @@ func (c conformer) scalar(v eval.Value, t *lang.Type) eval.Value {
 		if dim != eval.Scalar {
 			cure = "use a unit such as " + dim.Example()
 		}
+		if dim == eval.Time && shape.Dim == eval.Frequency {
+			cure = "write 1 / " + eval.Show(v)
+		}
 		c.refuse(v, dim.What(), cure)
 	case t.Name == "int" && !shape.Whole && (known || c.Volatile && v.(*eval.Term).Op != "/"):
 		eval.Fail(c.at, "use div(a, b), floor(x), round(x) or intuniform(a, b)", "%s needs a whole number, but this is %v", c.name, v)
@@ -123,6 +126,11 @@ func (c conformer) oneOf(v eval.Value, t *lang.Type) eval.Value {
 	}
 	c.refuse(v, TypeText(t), "give it one of these")
 	return nil
+}
+
+// offers reports whether a text is one of a type's choices. The word none is a value of its own.
+func offers(t *lang.Type, text string) bool {
+	return text != "none" && slices.ContainsFunc(append([]*lang.Type{t}, t.OneOf...), func(t *lang.Type) bool { return t.Choice != nil && t.Choice.Value == text })
 }
 
 func (c conformer) list(v eval.Value, t *lang.Type) eval.Value {

@@ -38,7 +38,8 @@ type setting struct {
 	value lang.Expr
 	scope *eval.Scope
 	rank  int
-	order int // among settings of one rank
+	order int    // among settings of one rank
+	event string // for a timed set, tells its draws from those of other events
 }
 
 // Ranks of settings. One inside a compound node ranks below the network's, by its depth.
@@ -171,14 +172,16 @@ func (o *Object) Get(name string) eval.Value {
 }
 
 func (o *Object) setting(name string) *setting {
-	if s := o.sets[name]; s != nil || len(o.world.pins) == 0 || o.world.built {
+	s := o.sets[name]
+	if len(o.world.pins) == 0 || o.world.built {
 		return s
 	}
-	s := o.world.pins[o.pinKey(name)]
-	if s != nil {
-		o.world.pinned = append(o.world.pinned, slot{o, name})
+	pin := o.world.pins[o.pinKey(name)]
+	if !pin.beats(s) || s != nil && s.value == pin.value {
+		return s
 	}
-	return s
+	o.world.pinned = append(o.world.pinned, slot{o, name})
+	return pin
 }
 
 // origin returns the strongest expression for a parameter. The scope is nil if that is the type's default.
@@ -215,6 +218,12 @@ func (o *Object) Refuse(name, message, cure string) {
 	eval.Fail(o.Where(name), cure, "%s", message)
 }
 
+// IsDefault reports whether a parameter has the value that the library gives it, because nothing sets it.
+func (o *Object) IsDefault(name string) bool {
+	expr, _ := o.origin(o.Type.named[name])
+	return (expr == nil || InLibrary(expr.Where())) && (o.parent == nil || o.parent.IsDefault(name))
+}
+
 // Stream names the random stream of a parameter.
 func (o *Object) Stream(name string) string {
 	if o.Name == "" {
@@ -245,11 +254,18 @@ func (o *Object) work(p *Param, expr lang.Expr, scope *eval.Scope) eval.Value {
 		eval.Fail(port.Span, "make it a RingSwitch and link that port, or set "+name+" to another, as in "+name+" = "+o.host.Name+" -> NEIGHBOUR",
 			"%s needs the port %s, which %s does not have", o.Type, port.Text, o.host.Name)
 	}
+	if word, ok := expr.(*lang.Name); ok && p.Type != nil && offers(p.Type, word.Text) && !slices.Contains(scope.Names(), word.Text) {
+		eval.Fail(word.Span, `write it in double quotes: "`+word.Text+`"`, "unknown name %s", word.Text)
+	}
 	defer scope.BlameCells()
 	var numbers *rand.Rand
 	e := eval.Evaluator{Scope: scope, World: w, Volatile: p.Volatile, Random: func() *rand.Rand {
 		if numbers == nil {
-			numbers = w.newStream(o.Stream(name) + ", once")
+			stream := o.Stream(name) + ", once"
+			if s := o.sets[name]; s != nil && s.event != "" {
+				stream += " " + s.event
+			}
+			numbers = w.newStream(stream)
 		}
 		return numbers
 	}}
@@ -284,12 +300,12 @@ func (o *Object) Instance(name string) *Object {
 	return &instance
 }
 
-// Changed returns a copy in which a parameter has another value, and the parameters and lets that this affects.
-func (o *Object) Changed(name *lang.Name, value lang.Expr, scope *eval.Scope) (changed *Object, affected []string) {
+// Changed returns a copy in which a timed event has given a parameter another value, and the parameters and lets that this affects.
+func (o *Object) Changed(event string, name *lang.Name, value lang.Expr, scope *eval.Scope) (changed *Object, affected []string) {
 	changed = o.Instance(o.Name)
 	changed.sets = map[string]*setting{}
 	maps.Copy(changed.sets, o.sets)
-	changed.sets[name.Text] = &setting{value: value, scope: scope, rank: timedRank}
+	changed.sets[name.Text] = &setting{value: value, scope: scope, rank: timedRank, event: event}
 	for _, other := range slices.Sorted(maps.Keys(o.Type.named)) {
 		changed.values = nil
 		if changed.Get(other); changed.values[name.Text] != nil {

@@ -85,10 +85,20 @@ func NewPlan(t *Type, commands []*lang.Set) *Plan {
 		value := s.Value
 		if param := t.Network.Param(name.Text); param != nil {
 			value = unquoted(value, param.Type, nil)
+		} else if isListOfStrings(p.Sweeps[i].Value) {
+			value = unquoted(value, &lang.Type{Name: "string"}, nil)
 		}
 		p.Sweeps[i] = &lang.Bind{Span: s.Span, Kind: "sweep", Name: name, Value: &lang.List{Span: value.Where(), Items: []lang.Expr{value}}}
 	}
 	return p
+}
+
+func isListOfStrings(x lang.Expr) bool {
+	list, ok := x.(*lang.List)
+	return ok && !slices.ContainsFunc(list.Items, func(item lang.Expr) bool {
+		_, isString := item.(*lang.String)
+		return !isString
+	})
 }
 
 // Points lists every combination of the sweeps' values.
@@ -191,6 +201,7 @@ func (r sweepScope) Lookup(name string, at lang.Span) eval.Value {
 		return nil
 	}
 	w.lookups++
+	w.swept[i] = true
 	if w.probing && w.point[i] == runtime.None {
 		return eval.Poison{}
 	}
@@ -210,6 +221,17 @@ func (r sweepScope) Names() (names []string) {
 
 // IsSweep reports whether a name is a sweep variable.
 func (w *World) IsSweep(name string) bool { return slices.Contains(sweepScope{w}.Names(), name) }
+
+// Swept reports for each sweep whether anything has read its value so far.
+func (w *World) Swept() []bool { return slices.Clone(w.swept) }
+
+// SweptDistribution returns the text of a sweep variable's value if that is a distribution, and else nil.
+func (w *World) SweptDistribution(name string, at lang.Span) eval.Value {
+	if v := (sweepScope{w}).Lookup(name, at); eval.IsTerm(v) {
+		return eval.String(v.String())
+	}
+	return nil
+}
 
 // experimentScope resolves what the body of an experiment sees.
 type experimentScope struct{ world *World }

@@ -43,15 +43,43 @@ func (o *Object) Targets(s *lang.Set, scope *eval.Scope) (targets []eval.Value, 
 		return []eval.Value{o}, target
 	case *lang.Dot:
 		parts := o.Select(target.X, scope)
-		// In `set nodes.processing = 2us`, the hosts are not meant.
-		targets = slices.DeleteFunc(slices.Clone(parts), func(v eval.Value) bool { return ObjectOf(v).Type.Param(target.Name.Text) == nil })
-		if len(targets) == 0 && len(parts) > 0 {
-			ObjectOf(parts[0]).Type.WantParam(target.Name)
+		if targets = having(target.Name.Text, parts); len(targets) == 0 && len(parts) > 0 {
+			refuseParam(parts[0], target.Name)
 		}
 		return targets, target.Name
 	}
 	eval.Fail(s.Target.Where(), "write set X.parameter = value", "this names no parameter")
 	return nil, nil
+}
+
+// having returns the parts that have a parameter: in `set nodes.processing = 2us`, the hosts are not meant.
+// A compound node that lacks it stands for the nodes inside.
+func having(name string, parts []eval.Value) (found []eval.Value) {
+	for _, part := range parts {
+		if ObjectOf(part).Type.Param(name) != nil {
+			found = append(found, part)
+		} else if n, ok := part.(*Node); ok {
+			found = append(found, having(name, values(n.Parts))...)
+		}
+	}
+	return found
+}
+
+// refuseParam says that a part lacks a parameter, and where it is if a link has been mixed up with its ports.
+func refuseParam(part eval.Value, name *lang.Name) {
+	switch part := part.(type) {
+	case *Port:
+		if part.Link != nil && part.Link.Type.Param(name.Text) != nil {
+			eval.Fail(name.Span, "it belongs to the link, for both directions: set ("+part.Node.Name+" <--> "+part.Peer.Node.Name+")."+name.Text,
+				"a port has no parameter %s", name.Text)
+		}
+	case *Link:
+		if end := part.Ends[0]; end.Type.Param(name.Text) != nil {
+			eval.Fail(name.Span, "it belongs to a port or a node: set ("+end.Node.Name+" -> "+end.Peer.Node.Name+")."+name.Text,
+				"a link has no parameter %s", name.Text)
+		}
+	}
+	ObjectOf(part).Type.WantParam(name)
 }
 
 func (w *World) applySet(s pendingSet, order int) (slots []slot) {
@@ -63,7 +91,7 @@ func (w *World) applySet(s pendingSet, order int) (slots []slot) {
 			if s.rank == commandRank {
 				value = unquoted(value, o.Type.Param(name.Text).Type, s.Scope)
 			}
-			if given := (&setting{value, s.Scope, s.rank, order}); given.beats(o.sets[name.Text]) {
+			if given := (&setting{value: value, scope: s.Scope, rank: s.rank, order: order}); given.beats(o.sets[name.Text]) {
 				if o.sets == nil {
 					o.sets = map[string]*setting{}
 				}
@@ -85,6 +113,7 @@ func unquoted(value lang.Expr, t *lang.Type, scope *eval.Scope) lang.Expr {
 }
 
 // applyOwnSets puts the settings of the network's own parameters in place, before anything reads them.
+// Building applies the sets again, in their order among those that stand in a for or an if.
 func (w *World) applyOwnSets() {
 	order := -1 << 30
 	apply := func(s *lang.Set, scope *eval.Scope, rank int) {
@@ -140,7 +169,18 @@ func (w *World) build() map[string]*setting {
 	}
 	w.runDeferred()
 	w.warnOfEarlyWholes()
+	w.warnOfHiddenParams()
 	return nil
+}
+
+// warnOfHiddenParams catches a let or param that was meant to set the network's parameter of its name.
+func (w *World) warnOfHiddenParams() {
+	for _, p := range w.Root.Type.Params {
+		name := p.Name.Text
+		if own := w.Experiment.Type.named[name]; own != nil && w.Root.sets[name] == nil {
+			w.Warn(own.Name.Span, "write set "+name+" = ... to change that, or choose another name", "this hides the parameter %s of %s, and does not set it", name, w.Root.Type)
+		}
+	}
 }
 
 func (w *World) runDeferred() {

@@ -31,6 +31,7 @@ type World struct {
 	point       []int // the index into each sweep; None where the plan has not got that far
 	probing     bool  // the plan is finding out what a sweep depends on
 	sweepLists  []*eval.List
+	swept       []bool // which sweeps have been read
 	replication int
 	globals     map[*Program]*eval.Scope
 	constants   map[*Param]eval.Value // defaults that are the same for every object
@@ -65,7 +66,8 @@ func newWorld(plan *Plan, point []int, replication int, pins map[string]*setting
 	p := plan.Type.program
 	w := &World{
 		Program: p, plan: plan, point: point, replication: replication, pins: pins,
-		sweepLists: make([]*eval.List, len(point)), constants: map[*Param]eval.Value{}, streams: map[string]*rand.Rand{},
+		sweepLists: make([]*eval.List, len(point)), swept: make([]bool, len(point)),
+		constants: map[*Param]eval.Value{}, streams: map[string]*rand.Rand{},
 		negative: map[string]int{}, wholes: map[string]wholeUse{}, failed: map[lang.Stmt]bool{},
 		equals: map[string]int{}, parallel: map[[2]runtime.NodeID]int{},
 	}

@@ -1,13 +1,11 @@
 package query
 
 import (
-	"maps"
 	"math"
 	"slices"
 	"strconv"
 
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/netrial/netrial/compiler/internal/eval"
 	"github.com/netrial/netrial/lang"
@@ -26,16 +24,18 @@ func isAggregate(call *lang.Call) bool {
 		if len(call.Args) != 1 {
 			return false
 		}
-		_, ofList := call.Args[0].(*lang.List)
-		return !ofList
+		return !isList(call.Args[0])
 	}
 	return arities[name] > 0
 }
 
 // entry is what a row gives to the aggregates: the value of each input.
 type entry struct {
-	run    int
 	inputs []datum
+	cohort *cohort
+	run    int32
+	// An absent entry stands for a run that gave a group no row. It lends the aggregates its units, and counts in none.
+	absent bool
 }
 
 // inputs is the expressions that are worked out for each row as its run ends. Nothing else of the run is kept.
@@ -47,7 +47,7 @@ func (in *inputs) add(x lang.Expr) int {
 }
 
 func (in inputs) of(v *view, row []runtime.Cell) entry {
-	e := entry{v.Number, make([]datum, len(in))}
+	e := entry{run: int32(v.Number), inputs: make([]datum, len(in))}
 	for i, x := range in {
 		e.inputs[i] = v.value(x, row)
 	}
@@ -59,7 +59,7 @@ func (in inputs) samples(v *view, unit runtime.Cell) []entry {
 	e := entry{inputs: make([]datum, len(in))}
 	for i, x := range in {
 		f := v.formula(x, unit)
-		if e.inputs[i] = sample(f.shape); f.program == nil && f.leaf == runtime.None {
+		if e.inputs[i] = sample(f.shape); f.isConstant() {
 			e.inputs[i] = f.constant
 		}
 	}
@@ -176,6 +176,8 @@ type result struct {
 	report.Value
 	isBool bool
 	shape  eval.Shape
+	// An interval rests on so many of the runs.
+	used, runs int
 }
 
 func (r result) datum() datum { return datum{r.Cell, r.isBool} }
@@ -184,7 +186,7 @@ func resultOf(d datum) result {
 	if d.Unit == runtime.Empty {
 		return result{}
 	}
-	return result{report.Value{Cell: d.Cell}, d.isBool, d.shape()}
+	return result{Value: report.Value{Cell: d.Cell}, isBool: d.isBool, shape: d.shape()}
 }
 
 // summing is what aggregates need besides their rows.
@@ -221,7 +223,7 @@ func (s summing) part(p part, rows []entry) result {
 	case "count":
 		n := 0
 		for _, row := range rows {
-			if len(p.args) == 0 || counts(row.inputs[p.args[0]]) {
+			if !row.absent && (len(p.args) == 0 || counts(row.inputs[p.args[0]])) {
 				n++
 			}
 		}
@@ -236,6 +238,12 @@ func (s summing) part(p part, rows []entry) result {
 		return result{}
 	}
 	xs, shape := numbers(rows, p.args[0], at)
+	if rows[0].absent {
+		if p.name == "sum" {
+			return resultOf(numberOf(0, shape))
+		}
+		return result{shape: shape}
+	}
 	var x float64
 	switch p.name {
 	case "slope", "intercept":
@@ -333,38 +341,4 @@ func same(x lang.Expr, input int, rows []entry) datum {
 		}
 	}
 	return rows[0].inputs[input]
-}
-
-// interval takes one value from each replication, since only those are independent.
-func (s summing) interval(p part, rows []entry) result {
-	byRun := map[int][]entry{}
-	for _, row := range rows {
-		byRun[row.run] = append(byRun[row.run], row)
-	}
-	var values []entry
-	var shape eval.Shape
-	for _, run := range slices.Sorted(maps.Keys(byRun)) {
-		r := s.of(p.inner, byRun[run])
-		if shape = r.shape; r.Unit != runtime.Empty {
-			values = append(values, entry{run, []datum{r.datum()}})
-		}
-	}
-	if len(values) == 0 {
-		return result{shape: shape}
-	}
-	r := s.part(part{name: "mean", source: p.source, args: []int{0}}, values)
-	r.Interval, r.HalfWidth = true, halfWidth(r.Samples, s.confidence)
-	return r
-}
-
-// halfWidth is that of the Student's t interval for the mean; NaN for a single value.
-func halfWidth(xs []float64, confidence float64) float64 {
-	n := float64(len(xs))
-	if n < 2 {
-		return math.NaN()
-	}
-	if slices.Min(xs) == slices.Max(xs) {
-		return 0
-	}
-	return distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile((1+confidence)/2) * stat.StdDev(xs, nil) / math.Sqrt(n)
 }

@@ -57,14 +57,14 @@ const (
 	}`
 	drops = `
 	report "Drops" from drops {
-		by _reason
+		by %[2]s_reason
 		column "Frames" = sum(_count)
 	}`
 )
 
 // Defaults returns the reports of an experiment that has none of its own.
 func Defaults(tables, sweeps []string, windows, repeats bool) (reports []*lang.Report) {
-	text, keys := singleRun, ""
+	text, keys, window := singleRun, "", ""
 	if repeats {
 		text = repeatedRuns
 	}
@@ -75,12 +75,13 @@ func Defaults(tables, sweeps []string, windows, repeats bool) (reports []*lang.R
 		text += transactions
 	}
 	if windows {
-		sweeps = append(slices.Clip(sweeps), "_window")
+		// Windows may overlap, so their drops do not add up.
+		sweeps, window = append(slices.Clip(sweeps), "_window"), "_window, "
 	}
 	if len(sweeps) > 0 {
 		keys = strings.Join(sweeps, ", ") + ", "
 	}
-	file, err := lang.Parse(&lang.Source{Name: "default reports", Text: fmt.Sprintf(text+drops, keys)}, lang.Limits{})
+	file, err := lang.Parse(&lang.Source{Name: "default reports", Text: fmt.Sprintf(text+drops, keys, window)}, lang.Limits{})
 	if err != nil {
 		panic(err)
 	}

@@ -175,20 +175,25 @@ func seen(readings []reading, row []runtime.Cell) string {
 type judge func(holds bool, readings []reading, row []runtime.Cell)
 
 func (t *test) run(judge judge) {
-	// With `where size == 8`, the runs of other sizes are not meant.
-	for _, filter := range t.filters {
-		if f := t.formula(filter, runtime.Cell{}); f.program == nil && f.constant.Number != 1 {
-			return
-		}
-	}
-	rows := t.matching(t.filters)
-	if len(rows) == 0 {
-		judge(false, nil, nil)
-	}
-	if t.grouped != nil {
-		t.runGrouped(rows, judge)
+	if t.excludes(t.filters) {
 		return
 	}
+	rows := t.matching(t.filters)
+	switch {
+	case len(rows) == 0 && t.onlyCounts():
+		nothing := t.inputs.samples(t.view, runtime.Cell{})
+		nothing[0].absent = true
+		t.runGroup(nothing, []runtime.Cell{}, judge)
+	case len(rows) == 0:
+		judge(false, nil, nil)
+	case t.grouped != nil:
+		t.runGrouped(rows, judge)
+	default:
+		t.runEach(rows, judge)
+	}
+}
+
+func (t *test) runEach(rows [][]runtime.Cell, judge judge) {
 	var readings []reading
 	for _, row := range rows {
 		f := t.formula(t.statement.Condition, t.unitOf(row))
@@ -202,7 +207,6 @@ func (t *test) run(judge judge) {
 }
 
 func (t *test) runGrouped(rows [][]runtime.Cell, judge judge) {
-	s := summing{world: t.World}
 	for _, window := range t.windows().Rows {
 		var entries []entry
 		for _, row := range rows {
@@ -210,15 +214,29 @@ func (t *test) runGrouped(rows [][]runtime.Cell, judge judge) {
 				entries = append(entries, t.inputs.of(t.view, row))
 			}
 		}
-		if len(entries) == 0 {
-			continue
+		if len(entries) > 0 {
+			t.runGroup(entries, window, judge)
 		}
-		var readings []reading
-		for _, p := range t.grouped.parts {
-			readings = append(readings, reading{lang.PrintExpr(p.source), s.part(p, entries).Cell})
-		}
-		judge(s.of(t.grouped, entries).Number == 1, readings, window)
 	}
+}
+
+func (t *test) runGroup(entries []entry, window []runtime.Cell, judge judge) {
+	s := summing{world: t.World}
+	var readings []reading
+	for _, p := range t.grouped.parts {
+		readings = append(readings, reading{lang.PrintExpr(p.source), s.part(p, entries).Cell})
+	}
+	judge(s.of(t.grouped, entries).Number == 1, readings, window)
+}
+
+// onlyCounts reports whether the condition needs of the rows only their number, which may well be 0.
+func (t *test) onlyCounts() bool {
+	return t.grouped != nil && !slices.ContainsFunc(t.grouped.parts, func(p part) bool {
+		if p.name == "" {
+			return !t.formula(p.source, runtime.Cell{}).isConstant()
+		}
+		return p.name != "count" || len(p.args) > 0
+	})
 }
 
 func describe(cell runtime.Cell) string {

@@ -224,6 +224,8 @@ func (e *env) operation(t *eval.Term) string {
 	}
 }
 
+func (f *formula) isConstant() bool { return f.program == nil && f.leaf == runtime.None }
+
 // of works the formula out. The result is empty if a cell that it needs is, or if it divides by zero.
 func (f *formula) of(read func(leaf) runtime.Cell) datum {
 	for i, l := range f.leaves {

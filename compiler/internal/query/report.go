@@ -25,9 +25,10 @@ type Report struct {
 	plot      string
 	inputs    inputs
 
-	groups []*group
-	byKey  map[string]*group
-	across []datum // the values of the pivot
+	groups  []*group
+	byKey   map[string]*group
+	across  []datum // the values of the pivot
+	cohorts map[string]*cohort
 }
 
 type column struct {
@@ -51,7 +52,7 @@ var plots = []string{"line", "bar", "box", "heatmap"}
 
 // NewReport reads and checks a report statement.
 func NewReport(r *Run, s *lang.Report) *Report {
-	rep := &Report{statement: s, limit: runtime.None, byKey: map[string]*group{}}
+	rep := &Report{statement: s, limit: runtime.None, byKey: map[string]*group{}, cohorts: map[string]*cohort{}}
 	v := rep.view(r)
 	title, _ := r.World.Experiment.Eval(s.Title, v.scope)
 	rep.title = eval.NameOf(title, s.Title.Where())
@@ -68,7 +69,7 @@ func NewReport(r *Run, s *lang.Report) *Report {
 	}
 	for _, statement := range s.Body {
 		if s, ok := statement.(*lang.Sort); ok {
-			rep.addSort(s)
+			rep.addSort(v, s)
 		}
 	}
 	rep.Check(r)
@@ -101,7 +102,7 @@ func (rep *Report) addPlainColumns(v *view) {
 	}
 }
 
-func (rep *Report) addSort(s *lang.Sort) {
+func (rep *Report) addSort(v *view, s *lang.Sort) {
 	key := s.Key
 	if head, ok := key.(*lang.String); ok {
 		var heads []string
@@ -113,6 +114,9 @@ func (rep *Report) addSort(s *lang.Sort) {
 			eval.Fail(head.Span, eval.Suggest(head.Value, heads, "its columns are"), "the report has no column %q", head.Value)
 		}
 		key = rep.columns[i].Value
+	} else if name, ok := key.(*lang.Name); ok && v.rows.Column(name.Text) < 0 && !slices.Contains(v.scope.Names(), name.Text) && name.Text != "run" &&
+		slices.ContainsFunc(rep.columns, func(c column) bool { return c.Head.Value == name.Text }) {
+		eval.Fail(name.Span, fmt.Sprintf("put a column's head in quotes: sort by %q", name.Text), "unknown name %s", name.Text)
 	}
 	rep.sorts = append(rep.sorts, sorting{rep.inputs.group(key), s.Descending})
 }
@@ -191,6 +195,10 @@ func (rep *Report) listsRows() bool {
 // Add takes in the rows of a run.
 func (rep *Report) Add(r *Run) {
 	v, alone := rep.view(r), rep.listsRows()
+	if v.excludes(rep.filters) {
+		return
+	}
+	cohort := rep.enrol(v)
 	for _, row := range v.matching(rep.filters) {
 		keys := make([]datum, len(rep.keys))
 		for i, key := range rep.keys {
@@ -202,11 +210,29 @@ func (rep *Report) Add(r *Run) {
 			g = &group{keys: keys}
 			rep.groups, rep.byKey[id] = append(rep.groups, g), g
 		}
-		g.entries = append(g.entries, rep.inputs.of(v, row))
+		e := rep.inputs.of(v, row)
+		e.cohort = cohort
+		g.entries = append(g.entries, e)
 		if rep.pivot != nil {
 			g.across = append(g.across, rep.place(v.value(rep.pivot, row)))
 		}
 	}
+}
+
+// enrol adds a run to those that agree with it in all keys that are known without a row, such as sweep variables.
+func (rep *Report) enrol(v *view) *cohort {
+	var known []datum
+	for _, key := range append(slices.Clip(rep.keys), rep.pivot) {
+		if key != nil {
+			known = append(known, v.formula(key, runtime.Cell{}).constant)
+		}
+	}
+	id := identity(known)
+	if rep.cohorts[id] == nil {
+		rep.cohorts[id] = &cohort{map[int32]bool{}}
+	}
+	rep.cohorts[id].runs[int32(v.Number)] = true
+	return rep.cohorts[id]
 }
 
 func identity(keys []datum) string {
@@ -229,10 +255,10 @@ func (rep *Report) place(value datum) int32 {
 	return int32(i)
 }
 
-// Summary sums up all that has been added.
-func (rep *Report) Summary(world eval.World, confidence float64) *report.Summary {
+// Summary sums up all that has been added. It warns of the first interval that leaves out some runs.
+func (rep *Report) Summary(world eval.World, confidence float64) (summary *report.Summary, warning string) {
 	s := summing{world, confidence}
-	summary := &report.Summary{Title: rep.title, Keys: len(rep.keys), Plot: rep.plot}
+	summary = &report.Summary{Title: rep.title, Keys: len(rep.keys), Plot: rep.plot}
 	groups, across := rep.groups, rep.across
 	if rep.pivot != nil {
 		summary.Pivot = headOf(rep.pivot)
@@ -264,12 +290,16 @@ func (rep *Report) Summary(world eval.World, confidence float64) *report.Summary
 				if c.head(r.shape); rep.plot != "box" {
 					r.Samples = nil
 				}
+				if r.used < r.runs && warning == "" {
+					warning = fmt.Sprintf("an interval in column %q of report %q rests on only %d of %d runs, since the others have no value; sum and count take a run without rows as 0",
+						c.Head.Value, rep.title, r.used, r.runs)
+				}
 				row = append(row, r.Value)
 			}
 		}
 		summary.Rows = append(summary.Rows, row)
 	}
-	return summary
+	return summary, warning
 }
 
 func headOf(key lang.Expr) string { return strings.TrimPrefix(lang.PrintExpr(key), "_") }

@@ -2,6 +2,7 @@ package query
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/netrial/netrial/compiler/internal/eval"
@@ -156,9 +157,33 @@ func (v *view) wantCondition(x lang.Expr, shape eval.Shape) {
 	eval.Want(eval.BoolKind, &eval.Term{Shape: shape}, x.Where())
 }
 
+// excludes reports whether the filters leave out the whole run, as `where size == 8` does those of other sizes.
+func (v *view) excludes(filters []lang.Expr) bool {
+	return slices.ContainsFunc(filters, func(filter lang.Expr) bool {
+		f := v.formula(filter, runtime.Cell{})
+		return f.isConstant() && f.constant.Number != 1
+	})
+}
+
+// refuseTautology catches `where port == port`, in which the column hides the loop variable or parameter that was meant.
+func (v *view) refuseTautology(filter lang.Expr) {
+	test, ok := filter.(*lang.Binary)
+	if !ok {
+		return
+	}
+	if name, ok := test.Y.(*lang.Name); ok && name.Text == lang.PrintExpr(test.X) && v.rows.Column(name.Text) >= 0 {
+		cure := "the column hides any other " + name.Text + " here: give that another name"
+		if v.World.IsSweep(name.Text) {
+			cure = "the sweep hides the column: write _" + name.Text + " for that"
+		}
+		eval.Fail(test.Span, cure, "this compares %s with itself", name.Text)
+	}
+}
+
 // matching returns the rows that pass all filters.
 func (v *view) matching(filters []lang.Expr) (rows [][]runtime.Cell) {
 	for _, filter := range filters {
+		v.refuseTautology(filter)
 		v.wantCondition(filter, v.formula(filter, runtime.Cell{}).shape)
 	}
 	for _, row := range v.rows.Rows {
@@ -195,6 +220,9 @@ func (c *columns) Lookup(name string, at lang.Span) eval.Value {
 	if name == "run" {
 		return eval.Int(int64(c.Number))
 	}
+	if text := c.World.SweptDistribution(name, at); text != nil {
+		return text
+	}
 	column := strings.TrimPrefix(name, "_")
 	if i := c.rows.Column(column); i >= 0 && !c.World.IsSweep(name) {
 		return c.term(leaf{label: column, column: i}, c.rows.Columns[i].Unit, at)
@@ -219,6 +247,10 @@ func columnNames(t *runtime.Table) (names []string) {
 func (c *columns) ofFlow(x eval.Value, name *lang.Name) eval.Value {
 	if list, ok := x.(*eval.List); ok && list.Of == "flow" && list.Len() > 0 {
 		x = list.At(0)
+	}
+	if port, ok := x.(*model.Port); ok && port.Type.Param(name.Text) == nil && !slices.Contains([]string{"node", "peer"}, name.Text) &&
+		c.table(&lang.Name{Text: "ports"}).Column(name.Text) >= 0 {
+		eval.Fail(name.Span, "write expect "+name.Text+" ... for ports where port == "+strconv.Quote(port.Name), "only a flow's columns follow a dot")
 	}
 	flow, ok := x.(*model.Flow)
 	if !ok {

@@ -27,7 +27,7 @@ func (p *Precision) prepare(r *Run, s *lang.Until) (v *view, share float64) {
 	v = r.view(r.windows(), o.Scope(o.Type))
 	eval.Want(eval.NumberKind, &eval.Term{Shape: v.formula(s.Value, runtime.Cell{}).shape}, s.Value.Where())
 	within, _ := o.Eval(s.Within, v.scope)
-	if n, ok := within.(eval.Number); ok && n.Dim == eval.Scalar && n.Float() > 0 {
+	if n, ok := within.(eval.Number); ok && n.Dim == eval.Scalar && n.Float() > 0 && (n.Ratio || n.Float() < 1) {
 		return v, n.Float()
 	}
 	eval.Fail(s.Within.Where(), "write a share of the mean, such as 5%", "the precision cannot be %s", within)
