@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -94,12 +95,38 @@ func TestEveryFrameIsAccountedFor(t *testing.T) {
 
 // A trace turns every shortcut off.
 func TestFastPathEqualsPlainPath(t *testing.T) {
+	eachNetwork(t, func(source string) { compareWithPlainPath(t, source) })
+}
+
+func compareWithPlainPath(t *testing.T, source string) {
+	setup := nettest.Setup(t, source)
+	if fast, plain := play(t, setup, nil), play(t, setup, func(runtime.Step) {}); !reflect.DeepEqual(fast, plain) {
+		t.Errorf("the tables differ:\n%v\n%v", fast.Tables[0].Rows, plain.Tables[0].Rows)
+	}
+}
+
+// Of four cells without faults, two keep their traffic to themselves, and so are played apart.
+func TestIslandsEqualPlainPath(t *testing.T) {
+	timed := regexp.MustCompile(`(?m)^at .*$`)
 	eachNetwork(t, func(source string) {
-		setup := nettest.Setup(t, source)
-		if fast, plain := play(t, setup, nil), play(t, setup, func(runtime.Step) {}); !reflect.DeepEqual(fast, plain) {
-			t.Errorf("the tables differ:\n%v\n%v", fast.Tables[0].Rows, plain.Tables[0].Rows)
-		}
+		cell := strings.NewReplacer("network N", "node Cell", "learning = true", "learning = false").Replace(timed.ReplaceAllString(source, ""))
+		compareWithPlainPath(t, cell+`
+			network N {
+				node cell[4]: Cell
+				for i in 1..3 { cell[i - 1].s0 <--> Eth100M <--> cell[i].s0 }
+				flow across: Poisson from cell[1].h[0] to cell[2].h[1] { size = 200B; mean = 100us }
+			}`)
 	})
+}
+
+// So many frames are under way that the calendar puts events on shelves.
+func TestLargeNetworkEqualsPlainPath(t *testing.T) {
+	compareWithPlainPath(t, `
+		network N extends Ring {
+			size = 2500
+			for i in 0..size - 1 { flow f: Poisson from host[i] to host[(i + 5) % size] { size = intuniform(64B, 500B); mean = 100us } }
+		}
+		experiment E on N { duration = 1ms; at 500us fail ring[7] for 100us }`)
 }
 
 func TestEqualSeedsGiveEqualTables(t *testing.T) {

@@ -27,6 +27,7 @@ type calendar struct {
 	first    int64    // no bucket before this one holds anything
 	inWheel  int
 	heap     []event
+	shelves  shelves
 	sorted   []event // scratch space of retune
 }
 
@@ -36,13 +37,16 @@ const (
 )
 
 func newCalendar() calendar {
-	return calendar{cells: make([]event, 1, 64), buckets: make([]int32, 64), occupied: make([]uint64, 1), shift: 20}
+	return calendar{cells: make([]event, 1, 64), buckets: make([]int32, 64), occupied: make([]uint64, 1), shift: 20, shelves: shelves{from: Never}}
 }
 
-func (c *calendar) size() int { return c.inWheel + len(c.heap) }
+func (c *calendar) size() int { return c.inWheel + len(c.heap) + c.shelves.held }
 
 func (c *calendar) add(at Time, key eventKey, arg int32) {
 	e := event{at: at, key: key, arg: arg}
+	if at >= c.shelves.from && c.shelves.shelve(e) {
+		return
+	}
 	number := int64(at) >> (c.shift & 63)
 	if number-c.origin >= int64(len(c.buckets)) {
 		c.addToHeap(e)
@@ -138,15 +142,23 @@ func (c *calendar) takeFromHeap() (Time, eventKey, int32) {
 	return top.at, top.key, top.arg
 }
 
+// drain moves all pending events to c.sorted, and turns the calendar back to time zero.
+func (c *calendar) drain() {
+	c.dropShelves()
+	c.sorted = c.sorted[:0]
+	for c.size() > 0 {
+		if at, key, arg := c.take(); key.kind() != shelfEvent {
+			c.sorted = append(c.sorted, event{at: at, key: key, arg: arg})
+		}
+	}
+	c.origin, c.first = 0, 0
+}
+
 // retune fits the buckets to the gaps between the nearer half of the pending events.
 // It takes their geometric mean, which a few far timers do not sway.
 // Where many do, the pace at which instants have lately followed one another is the better guide.
-func (c *calendar) retune(now, pace Time) {
-	c.sorted = c.sorted[:0]
-	for c.size() > 0 {
-		at, key, arg := c.take()
-		c.sorted = append(c.sorted, event{at: at, key: key, arg: arg})
-	}
+func (c *calendar) retune(now, pace, eventPace Time) {
+	c.drain()
 	gaps, magnitudes, previous := 0, 0, now
 	for _, e := range c.sorted[:(len(c.sorted)+1)/2] {
 		if e.at > previous {
@@ -161,6 +173,9 @@ func (c *calendar) retune(now, pace Time) {
 	}
 	c.origin = int64(now) >> c.shift
 	c.first = c.origin
+	if len(c.sorted) >= shelveFrom {
+		c.raiseShelves(now, len(c.sorted), eventPace)
+	}
 	// Latest first, so that each goes to the front of its list.
 	for i := len(c.sorted) - 1; i >= 0; i-- {
 		c.add(c.sorted[i].at, c.sorted[i].key, c.sorted[i].arg)

@@ -22,6 +22,14 @@ var gapsOf = map[string]func(*rand.Rand) Time{
 	},
 }
 
+// openers counts the event that opens the next shelf.
+func openers(c *calendar) int {
+	if c.shelves.from == Never {
+		return 0
+	}
+	return 1
+}
+
 func TestCalendarAgreesWithSortedList(t *testing.T) {
 	order := func(a, b event) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.key, b.key)) }
 	for name, gap := range gapsOf {
@@ -33,20 +41,25 @@ func TestCalendarAgreesWithSortedList(t *testing.T) {
 				for step := range int32(4000) {
 					switch {
 					case r.IntN(500) == 0:
-						c.retune(now, Never)
+						if c.retune(now, Never, Never); seed%2 == 0 {
+							c.raiseShelves(now, 1<<r.IntN(12), gap(r)>>r.IntN(12))
+						}
 					case r.IntN(2*crowd) >= len(model):
-						e := event{at: now.after(gap(r)), key: eventKey(r.IntN(8))<<32 | eventKey(step), arg: step}
+						e := event{at: now.after(gap(r)), key: keyOf(timedPhase, r.Int32N(8), timerEvent) | eventKey(step), arg: step}
 						i, _ := slices.BinarySearchFunc(model, e, order)
 						model = slices.Insert(model, i, e)
 						c.add(e.at, e.key, e.arg)
 					default:
 						var got event
-						if got.at, got.key, got.arg = c.take(); got != model[0] {
+						for got.at, got.key, got.arg = c.take(); got.key.kind() == shelfEvent; got.at, got.key, got.arg = c.take() {
+							c.openShelf()
+						}
+						if got != model[0] {
 							t.Fatalf("seed %d, step %d: took %+v, want %+v", seed, step, got, model[0])
 						}
 						now, model = got.at, model[1:]
 					}
-					if due := len(model) > 0 && model[0].at == now; c.due(now) != due || c.size() != len(model) {
+					if due := len(model) > 0 && model[0].at == now; c.due(now) != due || c.size() != len(model)+openers(&c) {
 						t.Fatalf("seed %d, step %d: due %v with %d events, want %v with %d", seed, step, c.due(now), c.size(), due, len(model))
 					}
 				}
@@ -58,9 +71,9 @@ func TestCalendarAgreesWithSortedList(t *testing.T) {
 func TestCalendarAllocatesNothingOnceWarm(t *testing.T) {
 	c, r := newCalendar(), rand.New(rand.NewPCG(1, 0))
 	for i := range int32(100) {
-		c.add(Time(i)*Microsecond, 0, i)
+		c.add(Time(i)*Microsecond, keyOf(timedPhase, 0, timerEvent), i)
 	}
-	c.retune(0, Never)
+	c.retune(0, Never, Never)
 	turn := func() {
 		for range 1000 {
 			at, key, arg := c.take()

@@ -106,22 +106,24 @@ func (s *sim) openLedger() {
 	s.ledger = ledger{drops: map[dropKey]int64{}, rows: map[string][][]Cell{}}
 	for i, start := range edges[:len(edges)-1] {
 		s.ledger.spans = append(s.ledger.spans, span{start, edges[i+1], make([]portTally, len(g.Ports)), make([]histogram, len(g.Flows))})
-		if i > 0 {
-			s.later(start, 0, "a window", func() {
-				s.closeSpan()
-				s.span++
-			})
-		}
+	}
+}
+
+func (s *sim) scheduleSpans(ports []*port) {
+	for _, span := range s.ledger.spans[1:] {
+		s.later(span.start, 0, "a window", func() {
+			s.closeSpan(ports)
+			s.span++
+		})
 	}
 }
 
 // closeSpan moves the ports' running counts into the span that ends now. What a port has still to send stays.
-func (s *sim) closeSpan() {
-	for i := range s.ports {
-		p := &s.ports[i]
+func (s *sim) closeSpan(ports []*port) {
+	for _, p := range ports {
 		overhang := max(p.freeAt-s.now, 0)
 		p.sent.busy -= overhang
-		s.ledger.spans[s.span].ports[i] = p.sent
+		s.ledger.spans[s.span].ports[p.id] = p.sent
 		p.sent = portTally{queueMax: p.length, busy: overhang}
 	}
 }

@@ -29,10 +29,10 @@ type port struct {
 	turnsLeft   int32
 	node        *node
 	state       PortState
-	changes     bool // a timed event changes the port or its link
-	cuts        int  // faults of this direction
-	loudCuts    int  // those of them that are not silent
-	refused     Time // wire time of the frames that found their queue full
+	changes     bool  // a timed event changes the port or its link
+	cuts        int32 // faults of this direction
+	loudCuts    int32 // those of them that are not silent
+	refused     Time  // wire time of the frames that found their queue full
 	bridgePort
 }
 

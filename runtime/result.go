@@ -80,10 +80,6 @@ func (s *sim) windowOf(w Window) window {
 }
 
 func (s *sim) result() *Result {
-	if s.ledger.series != nil {
-		s.ledger.series.turn()
-	}
-	s.closeSpan()
 	s.closePackets()
 	for i := range s.agents {
 		if finisher, ok := s.agents[i].protocol.(Finisher); ok {

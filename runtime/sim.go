@@ -90,7 +90,6 @@ func Run(ctx context.Context, graph *Graph, options Options) (result *Result, er
 			panic(cause)
 		}
 	}()
-	s.events.add(graph.Duration, keyOf(timedPhase, 0, endEvent), 0)
 	s.openLedger()
 	s.openSeries()
 	s.buildNodes()
@@ -98,17 +97,36 @@ func Run(ctx context.Context, graph *Graph, options Options) (result *Result, er
 	s.buildSources()
 	s.scheduleTimed()
 	s.buildAgents()
-	if len(graph.Ports) >= warmFrom && len(graph.Hops) > 0 {
-		s.warmer.left = 1
-	}
-	for batch, since := 512, Time(0); s.play(batch); batch = min(4*batch, max(1<<16, 64*s.events.size())) {
-		if err := ctx.Err(); err != nil {
+	for _, island := range s.islands() {
+		if err := s.playIsland(ctx, island); err != nil {
 			return nil, err
 		}
-		s.events.retune(s.now, (s.now-since)/Time(batch))
-		since = s.now
 	}
 	return s.result(), nil
+}
+
+func (s *sim) playIsland(ctx context.Context, at island) error {
+	s.now, s.span = 0, 0
+	s.events.add(s.graph.Duration, keyOf(timedPhase, 0, endEvent), 0)
+	s.scheduleSpans(at.ports)
+	for _, src := range at.sources {
+		s.scheduleTick(src, s.firstTick(src))
+	}
+	since, serial := s.now, s.serial
+	for batch := 512; s.play(batch); batch = min(4*batch, max(1<<16, 64*s.events.size())) {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		events := max(Time(batch), Time((s.serial-serial)&(1<<serialBits-1)))
+		s.events.retune(s.now, (s.now-since)/Time(batch), (s.now-since)/events)
+		since, serial = s.now, s.serial
+	}
+	if s.ledger.series != nil {
+		s.ledger.series.turn()
+	}
+	s.closeSpan(at.ports)
+	s.events.drain()
+	return ctx.Err()
 }
 
 // eventKey orders the events of one instant: by phase, then by vertex, then by kind, then as they were made.
@@ -127,23 +145,24 @@ const (
 type eventKind uint8
 
 const (
-	endEvent     eventKind = iota
-	resumeEvent            // a frame has waited inside a node
-	followEvent            // a frame has arrived and waited, and takes its next hop
-	arriveEvent            // a frame's last bit has arrived
-	jitterEvent            // a source's delayed frames are due
-	patternEvent           // a source's next frames are due
-	wakeEvent              // a port is free again, and something waits
+	shelfEvent eventKind = iota // the next of the calendar's shelves begins
+	endEvent
+	resumeEvent  // a frame has waited inside a node
+	followEvent  // a frame has arrived and waited, and takes its next hop
+	arriveEvent  // a frame's last bit has arrived
+	jitterEvent  // a source's delayed frames are due
+	patternEvent // a source's next frames are due
+	wakeEvent    // a port is free again, and something waits
 	timerEvent
 )
 
-const serialBits = 31
+const serialBits = 30
 
 func keyOf(p phase, vertex int32, kind eventKind) eventKey {
 	return eventKey(p)<<61 | eventKey(uint32(vertex)&(1<<27-1))<<34 | eventKey(kind)<<serialBits
 }
 
-func (k eventKey) kind() eventKind { return eventKind(k >> serialBits & 7) }
+func (k eventKey) kind() eventKind { return eventKind(k >> serialBits & 15) }
 func (k eventKey) serial() uint32  { return uint32(k) & (1<<serialBits - 1) }
 
 // schedule gives a frame its one pending event. Changing the frame's ticket cancels it.
@@ -158,9 +177,6 @@ func (s *sim) play(instants int) bool {
 	for crowd := 0; ; {
 		if len(s.ready) > 0 && !s.events.due(s.now) {
 			s.letPortsChoose()
-		}
-		if s.warmer.left--; s.warmer.left == 0 {
-			s.warm()
 		}
 		at, key, arg := s.events.take()
 		if at != s.now {
@@ -192,6 +208,8 @@ func (s *sim) play(instants int) bool {
 			s.choose(&s.ports[arg])
 		case timerEvent:
 			s.timers[arg].expire()
+		case shelfEvent:
+			s.warm(s.events.openShelf())
 		case endEvent:
 			return false
 		}

@@ -79,7 +79,6 @@ func (s *sim) buildSources() {
 				src.byNode[n] = r
 			}
 		}
-		s.scheduleTick(src, s.firstTick(src))
 	}
 }
 

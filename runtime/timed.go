@@ -171,7 +171,7 @@ func (s *sim) impair(t Target, silent bool, change int) {
 
 func (s *sim) impairPort(p *port, silent bool, change int) {
 	s.endShortcut(p)
-	p.cuts += change
+	p.cuts += int32(change)
 	s.configure(p)
 	if change > 0 {
 		p.lastArrival = 0
@@ -184,7 +184,7 @@ func (s *sim) impairPort(p *port, silent bool, change int) {
 	if silent {
 		return
 	}
-	p.loudCuts += change
+	p.loudCuts += int32(change)
 	link := p.link
 	before := link.alarms > 0
 	link.alarms += change
