@@ -1,15 +1,14 @@
 package compiler_test
 
 import (
-	"bytes"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	goruntime "runtime"
 	"slices"
 	"strings"
@@ -249,35 +248,43 @@ func BenchmarkJobs(b *testing.B) {
 	}
 }
 
+// word is the piece in which the fuzzer changes a file. Changes to single bytes would mostly end at the JSON decoder.
+var word = regexp.MustCompile(`[\w.+-]+|\W`)
+
 // FuzzStoredResults wants an error or a report for any change to a stored file, even behind a good checksum.
 func FuzzStoredResults(f *testing.F) {
 	names := []string{"Cut.scenario.json", "Cut/1-1.json"}
+	var files [2][]string
 	for i, name := range names {
-		_, body, _ := bytes.Cut(must(fs.ReadFile(os.DirFS(frozen), name)), []byte("\n"))
-		for _, change := range [][2]string{{"", ""}, {`"s"`, `"text"`}, {`"flows"`, `"other"`}, {`"window",`, ""}, {"e-12", ""}, {`:[`, `:[1,`}, {`"b":1`, `"b":2`}} {
-			f.Add(uint8(i), uint16(max(bytes.Index(body, []byte(change[0])), 0)), uint8(len(change[0])), change[1])
+		_, body, _ := strings.Cut(string(must(os.ReadFile(filepath.Join(frozen, name)))), "\n")
+		files[i] = word.FindAllString(body, -1)
+		for _, change := range [][2]string{{"s", "s"}, {"s", "text"}, {"flows", "other"}, {"window", "flow"}, {"100", "null"}, {"100", "-1e300"}, {"[", "[1,"}} {
+			f.Add(uint8(i), uint16(max(slices.Index(files[i], change[0]), 0)), uint8(1), change[1])
 		}
 	}
 	dir := thawed(f)
 	f.Fuzz(func(t *testing.T, file uint8, at uint16, length uint8, text string) {
-		name := names[int(file)%len(names)]
-		path := filepath.Join(dir, name)
-		defer os.WriteFile(path, must(fs.ReadFile(os.DirFS(frozen), name)), 0o666) //nolint:errcheck // the next input would show it
-		rewrite(t, path, func(body string) string {
-			start := int(at) % len(body)
-			return body[:start] + text + body[min(start+int(length), len(body)):]
+		path, words := filepath.Join(dir, names[file%2]), files[file%2]
+		start := int(at) % len(words)
+		defer rewrite(t, path, func(string) string { return strings.Join(words, "") })
+		rewrite(t, path, func(string) string {
+			return strings.Join(slices.Concat(words[:start], []string{text}, words[min(start+int(length), len(words)):]), "")
 		})
-		options := compiler.RunOptions{Jobs: 1, Figures: true, Tables: []string{"flows", "metrics", "series"}}
-		stored, err := compiler.Report(t.Context(), dir, compiler.ReportOptions{Experiment: "Cut", RunOptions: options})
-		if err != nil {
-			return
-		}
 		format := report.Text
 		if file >= 250 {
 			format = report.HTML // which takes far longer
 		}
-		document := &report.Document{Experiments: []*report.Experiment{stored.Results[0].Report}}
-		_ = report.Write(io.Discard, format, document)
-		_ = report.WriteTable(io.Discard, report.CSV, compiler.Joined(stored.Results, 1))
+		reportOn(t, dir, format)
 	})
+}
+
+func reportOn(t *testing.T, dir string, format report.Format) {
+	options := compiler.RunOptions{Jobs: 1, Figures: true, Tables: []string{"flows", "metrics", "series"}}
+	stored, err := compiler.Report(t.Context(), dir, compiler.ReportOptions{Experiment: "Cut", RunOptions: options})
+	if err != nil {
+		return
+	}
+	document := &report.Document{Experiments: []*report.Experiment{stored.Results[0].Report}}
+	_ = report.Write(io.Discard, format, document)
+	_ = report.WriteTable(io.Discard, report.CSV, compiler.Joined(stored.Results, 1))
 }

@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"os/user"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -20,7 +21,6 @@ SlurmctldPort={controller}
 SlurmdPort={node}
 SlurmUser={user}
 SlurmdUser={user}
-CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 AuthInfo=socket={dir}/munge.socket
 StateSaveLocation={dir}/state
 SlurmdSpoolDir={dir}/spool
@@ -61,11 +61,16 @@ func (w *workplace) startSlurm() {
 		w.Fatal(err)
 	}
 	host, _ := os.Hostname() // without one, Slurm says what is wrong
+	config := slurmConfig
+	// Slurm listens either everywhere or at the address of the host's name, which helps only where that is loopback.
+	if addresses, _ := net.LookupHost(host); slices.Equal(addresses, []string{"127.0.0.1"}) {
+		config += "CommunicationParameters=NoCtldInAddrAny,NoInAddrAny\n"
+	}
 	host, _, _ = strings.Cut(host, ".")
 	w.write("munge.key", rand.Text()+rand.Text())
 	w.write("slurm.conf", strings.NewReplacer(
 		"{host}", host, "{user}", me.Username, "{dir}", w.dir, "{controller}", freePort(w.T), "{node}", freePort(w.T),
-	).Replace(slurmConfig))
+	).Replace(config))
 	w.env = append(w.env, "SLURM_CONF="+w.dir+"/slurm.conf")
 	w.start("munged", "--foreground", "--force", "--key-file="+w.dir+"/munge.key", "--socket="+w.dir+"/munge.socket",
 		"--pid-file="+w.dir+"/munge.pid", "--seed-file="+w.dir+"/munge.seed")
@@ -89,7 +94,8 @@ func TestSlurm(t *testing.T) {
 	w := newWorkplace(t)
 	w.startSlurm()
 	const results = "it's 100%a $out"
-	flags := []string{"study.net", "--set", "f.priority = 2 + 3", "--table", "flows"}
+	// The longer runs leave scancel the time to arrive.
+	flags := []string{"study.net", "--set", "duration = 2s + 10s", "--table", "flows"}
 	submit := append([]string{"netrial", "submit", "--results", results, "--shards", "2"}, flags...)
 
 	// The second task waits for the first, which is cancelled in mid-run.
