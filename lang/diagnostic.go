@@ -123,6 +123,10 @@ func Nearest(name string, candidates []string) string {
 			continue
 		}
 		distance := levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(candidate))
+		// Two edits turn any three letters into almost any others.
+		if len(name) == 3 && distance > 1 && strings.Trim(strings.ToLower(name), strings.ToLower(candidate)) != "" {
+			continue
+		}
 		if distance < bound || distance == bound && (best == "" || candidate < best) {
 			best, bound = candidate, distance
 		}

@@ -49,7 +49,7 @@ func (c conformer) conform(v eval.Value, t *lang.Type) eval.Value {
 
 func (c conformer) refuse(v eval.Value, needs, cure string) {
 	if _, none := v.(eval.None); none {
-		cure = "give it a value; an empty cell of a data file is none"
+		eval.Fail(c.at, "give it a value; an empty cell of a data file is none", "%s needs %s, but this is none", c.name, needs)
 	}
 	eval.Fail(c.at, cure, "%s needs %s, but %s is %s", c.name, needs, eval.Show(v), v.What())
 }

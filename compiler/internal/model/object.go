@@ -7,7 +7,6 @@ import (
 
 	"github.com/netrial/netrial/compiler/internal/eval"
 	"github.com/netrial/netrial/lang"
-	"github.com/netrial/netrial/runtime"
 )
 
 // Object is an instance of a type. Its parameters are worked out when they are first read.
@@ -25,6 +24,7 @@ type Object struct {
 	sets    map[string]*setting
 	values  map[string]eval.Value
 	members map[string]member
+	drew    bool // a parameter has been drawn at random
 }
 
 // member is a node, port, link, flow or use that was declared inside an object.
@@ -265,7 +265,7 @@ func (o *Object) work(p *Param, expr lang.Expr, scope *eval.Scope) eval.Value {
 			if s := o.sets[name]; s != nil && s.event != "" {
 				stream += " " + s.event
 			}
-			numbers = w.newStream(stream)
+			numbers, o.drew = w.newStream(stream), true
 		}
 		return numbers
 	}}
@@ -296,7 +296,7 @@ func (o *Object) IsPlain() bool { return len(o.sets) == 0 && len(o.braces) == 0 
 // Instance returns a copy with draws of its own.
 func (o *Object) Instance(name string) *Object {
 	instance := *o
-	instance.Name, instance.values = name, nil
+	instance.Name, instance.values, instance.drew = name, nil, false
 	return &instance
 }
 
@@ -313,152 +313,4 @@ func (o *Object) Changed(event string, name *lang.Name, value lang.Expr, scope *
 		}
 	}
 	return changed, affected
-}
-
-// The objects that a network is made of.
-type (
-	// Node is a host or a switch, or a compound node if its ID is None.
-	Node struct {
-		Object
-		ID    runtime.NodeID
-		Ports []*Port // those with a link
-		Parts []*Node
-	}
-	// Port is one end of a link. A named port has the ID None until a link is made to it.
-	Port struct {
-		Object
-		ID   runtime.PortID
-		Node *Node
-		Peer *Port
-		Link *Link
-	}
-	// Link is a cable.
-	Link struct {
-		Object
-		Ends [2]*Port
-	}
-	// Flow is one flow statement, carried out once.
-	Flow struct {
-		Object
-		From, To []*Node
-	}
-	// Use is a protocol on one node, port or flow.
-	Use struct {
-		Object
-		Title  string // its own name, or else its type's
-		Target eval.Value
-	}
-)
-
-func (*Node) What() string { return "a node" }
-func (*Port) What() string { return "a port" }
-func (*Link) What() string { return "a link" }
-func (*Flow) What() string { return "a flow" }
-func (*Use) What() string  { return "a use of a protocol" }
-
-// ObjectOf returns the object behind a value, or nil.
-func ObjectOf(v eval.Value) *Object {
-	if holder, ok := v.(interface{ object() *Object }); ok {
-		return holder.object()
-	}
-	return nil
-}
-
-// Devices returns the node itself, or all hosts and switches inside it.
-func (n *Node) Devices() []*Node {
-	if !n.IsCompound() {
-		return []*Node{n}
-	}
-	var devices []*Node
-	for _, part := range n.Parts {
-		devices = append(devices, part.Devices()...)
-	}
-	return devices
-}
-
-// Member adds what every node has to its declared members.
-func (n *Node) Member(name *lang.Name) eval.Value {
-	if _, declared := n.members[name.Text]; !declared && n.Type.named[name.Text] == nil {
-		switch {
-		case name.Text == "ports":
-			ports := eval.NewList()
-			for _, device := range n.Devices() {
-				ports.Items = append(ports.Items, values(device.Ports)...)
-			}
-			return ports
-		case name.Text == "name":
-			return eval.String(n.Name)
-		case name.Text == "address" && !n.IsCompound():
-			return eval.MAC(n.ID.Address())
-		}
-	}
-	return n.Object.Member(name)
-}
-
-// Member adds a port's ends to its parameters.
-func (p *Port) Member(name *lang.Name) eval.Value {
-	switch name.Text {
-	case "node":
-		return p.Node
-	case "peer":
-		return p.Connected(name.Span).Peer.Node
-	case "link":
-		return p.Connected(name.Span).Link
-	}
-	return p.Object.Member(name)
-}
-
-// Connected returns the port, which must have a link.
-func (p *Port) Connected(at lang.Span) *Port {
-	if p.Link == nil {
-		if len(p.world.Faults) > 0 {
-			panic(eval.Poison{})
-		}
-		eval.Fail(at, "connect it, as in "+p.Name+" <--> Eth100M <--> ...", "port %s has no link", p.Name)
-	}
-	return p
-}
-
-// Under returns the port as it is once its node has been changed.
-func (p *Port) Under(node *Object) *Object {
-	port := p.Instance(p.Name)
-	port.parent = node
-	return port
-}
-
-// Code implements [eval.Coded].
-func (p *Port) Code() (eval.Kind, int64) { return eval.PortKind, int64(p.ID) }
-
-// portsOf resolves the names that a protocol does not declare.
-type portsOf struct{ node *Node }
-
-func (r portsOf) Lookup(name string, at lang.Span) eval.Value {
-	m := r.node.members[name]
-	if port, ok := m.value.(*Port); ok {
-		return port.Connected(at)
-	}
-	return m.value
-}
-
-// fallback adds a node's ports to a scope without hiding any of its names.
-type fallback struct {
-	scope *eval.Scope
-	portsOf
-}
-
-func (r fallback) Lookup(name string, at lang.Span) eval.Value {
-	if v := r.scope.Lookup(name, at); v != nil {
-		return v
-	}
-	return r.portsOf.Lookup(name, at)
-}
-
-func (r portsOf) Names() []string { return slices.Sorted(maps.Keys(r.node.members)) }
-
-func values[T eval.Value](items []T) []eval.Value {
-	list := make([]eval.Value, len(items))
-	for i, item := range items {
-		list[i] = item
-	}
-	return list
 }

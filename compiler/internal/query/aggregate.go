@@ -316,7 +316,9 @@ func numbers(rows []entry, input int, at lang.Span) ([]float64, eval.Shape) {
 		first = datumOf(eval.Int(0))
 	}
 	shape := first.shape()
-	eval.Want(eval.NumberKind, &eval.Term{Shape: shape}, at)
+	if shape.Kind != eval.NumberKind {
+		eval.Fail(at, "group by a text instead; to go over the items of a list, put it in brackets, as in max([list])", "expected a number in each row, but this is a text or a list")
+	}
 	for i, row := range rows {
 		d := row.inputs[input]
 		if d.isBool {

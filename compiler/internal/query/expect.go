@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/netrial/netrial/compiler/internal/eval"
 	"github.com/netrial/netrial/compiler/internal/model"
 	"github.com/netrial/netrial/lang"
 	"github.com/netrial/netrial/runtime"
@@ -110,11 +111,20 @@ func newTest(r *Run, s model.Later[*lang.Expect]) *test {
 		t.wantCondition(condition, t.formula(condition, runtime.Cell{}).shape)
 		return t
 	}
+	refuseInterval(condition)
 	t.grouped = t.inputs.group(condition)
 	t.anyUnit(func(unit runtime.Cell) {
 		t.wantCondition(condition, summing{world: r.World}.of(t.grouped, t.inputs.samples(t.view, unit)).shape)
 	})
 	return t
+}
+
+func refuseInterval(x lang.Expr) lang.Expr {
+	if call, ok := x.(*lang.Call); ok && call.Func.Text == "ci" {
+		eval.Fail(call.Span, "put the interval in a column of a report", "an expectation is tested in each run, and one run has no interval")
+	}
+	rebuilt(x, refuseInterval)
+	return x
 }
 
 // CheckExpect checks an expectation before the run.
@@ -180,11 +190,7 @@ func (t *test) run(judge judge) {
 	}
 	rows := t.matching(t.filters)
 	switch {
-	case len(rows) == 0 && t.onlyCounts():
-		nothing := t.inputs.samples(t.view, runtime.Cell{})
-		nothing[0].absent = true
-		t.runGroup(nothing, []runtime.Cell{}, judge)
-	case len(rows) == 0:
+	case len(rows) == 0 && !t.onlyCounts():
 		judge(false, nil, nil)
 	case t.grouped != nil:
 		t.runGrouped(rows, judge)
@@ -214,6 +220,10 @@ func (t *test) runGrouped(rows [][]runtime.Cell, judge judge) {
 				entries = append(entries, t.inputs.of(t.view, row))
 			}
 		}
+		if len(entries) == 0 && t.onlyCounts() && t.admits(window) {
+			entries = t.inputs.samples(t.view, runtime.Cell{})
+			entries[0].absent = true
+		}
 		if len(entries) > 0 {
 			t.runGroup(entries, window, judge)
 		}
@@ -227,6 +237,15 @@ func (t *test) runGroup(entries []entry, window []runtime.Cell, judge judge) {
 		readings = append(readings, reading{lang.PrintExpr(p.source), s.part(p, entries).Cell})
 	}
 	judge(s.of(t.grouped, entries).Number == 1, readings, window)
+}
+
+// admits reports whether a window passes those filters that read nothing of a row but its window.
+func (t *test) admits(window []runtime.Cell) bool {
+	return !slices.ContainsFunc(t.filters, func(filter lang.Expr) bool {
+		f := t.formula(filter, runtime.Cell{})
+		readsMore := slices.ContainsFunc(f.leaves, func(l leaf) bool { return l.flow == "" && l.column > 0 })
+		return !readsMore && f.of(t.reader(window)).Number != 1
+	})
 }
 
 // onlyCounts reports whether the condition needs of the rows only their number, which may well be 0.

@@ -228,7 +228,10 @@ func (c *columns) Lookup(name string, at lang.Span) eval.Value {
 		return c.term(leaf{label: column, column: i}, c.rows.Columns[i].Unit, at)
 	}
 	if c.rows.Name == "" && c.flowsTable().Column(name) >= 0 && c.scope.Lookup(name, at) == nil {
-		eval.Fail(at, "name a flow, as in control."+name+", or end the line with: for flows", "%s is a column, but of no flow or table", name)
+		eval.Fail(at, "name a flow, as in control."+name+", or end an expect with: for flows", "%s is a column, but of no flow or table", name)
+	}
+	if slices.ContainsFunc(c.Windows, func(w runtime.Window) bool { return w.Name == name }) && c.scope.Lookup(name, at) == nil {
+		eval.Fail(at, "write a window's name in quotes: window == "+strconv.Quote(name), "unknown name %s", name)
 	}
 	return nil
 }

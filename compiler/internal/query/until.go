@@ -25,6 +25,9 @@ type Precision struct {
 func (p *Precision) prepare(r *Run, s *lang.Until) (v *view, share float64) {
 	o := r.World.Experiment
 	v = r.view(r.windows(), o.Scope(o.Type))
+	if call, ok := s.Value.(*lang.Call); ok && call.Func.Text == "ci" {
+		eval.Fail(call.Span, "leave ci out, as in until control.latency_max within 5%", "until takes the interval itself")
+	}
 	eval.Want(eval.NumberKind, &eval.Term{Shape: v.formula(s.Value, runtime.Cell{}).shape}, s.Value.Where())
 	within, _ := o.Eval(s.Within, v.scope)
 	if n, ok := within.(eval.Number); ok && n.Dim == eval.Scalar && n.Float() > 0 && (n.Ratio || n.Float() < 1) {
