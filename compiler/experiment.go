@@ -141,7 +141,9 @@ func (e *Experiment) warnOfIdleSweeps() {
 		for _, p := range slices.Concat(e.plan.Type.Network.Params, e.plan.Type.Params) {
 			params = append(params, p.Name.Text)
 		}
-		if near := lang.Nearest(name, params); near != "" && near != name && len(name) > 2 {
+		if slices.Contains(params, name) {
+			cure = "the parameter " + name + " is declared, but nothing uses it"
+		} else if near := lang.Nearest(name, params); near != "" && len(name) > 2 {
 			cure = "did you mean " + near + "?"
 		}
 		e.program.warn(lang.Diagnostics{{Span: s.Name.Span, Warning: true, Cure: cure, Message: "sweep " + name + " changes nothing in the network, so its runs are all alike"}})

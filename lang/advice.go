@@ -176,6 +176,10 @@ func syntaxCure(statement []token, at int) string {
 		return `the library needs no import, so drop it; for a file of your own, write import "file.net"`
 	case statement[at].text == "if" && at > 0:
 		return "put the condition first: if CONDITION { ... }"
+	case at > 1 && statement[at].text == ";" && statement[at-1].text == "%" && statement[at-2].kind == tokenNumber:
+		return "let the % touch its number: " + statement[at-2].text + "%"
+	case slices.Contains([]string{"+", "*", "/", "<-->", "and", "or", "&&", "||", "?"}, first.text):
+		return "a statement runs on only after an operator: move " + first.text + " to the end of the line above"
 	case first.kind == tokenKeyword:
 		return "write " + statementForms[first.text]
 	case first.kind == tokenName && statement[at].text == ":" && (at == 1 || statement[at-1].text == "]"):

@@ -117,7 +117,11 @@ func (b builder) name(x lang.Expr, scope *eval.Scope) string {
 		}
 		eval.Fail(x.Where(), "give it at least one character", "the name is empty")
 	}
-	eval.Fail(x.Where(), "write a plain name, or compute one in parentheses", "this cannot be declared as a name")
+	cure := "write a plain name, or compute one in parentheses"
+	if _, indexed := x.(*lang.Index); indexed {
+		cure = `leave the index out, as all that share a name form a list; or compute a name, as in ("f" + string(i))`
+	}
+	eval.Fail(x.Where(), cure, "this cannot be declared as a name")
 	return ""
 }
 

@@ -99,6 +99,9 @@ func (o *Object) find(name string) eval.Value {
 		return m.value
 	}
 	if o.Type.named[name] != nil {
+		if w := o.world; o == w.Root || o == w.Experiment {
+			w.noteSwept(name)
+		}
 		return o.Get(name)
 	}
 	return nil

@@ -201,7 +201,10 @@ func (r sweepScope) Lookup(name string, at lang.Span) eval.Value {
 		return nil
 	}
 	w.lookups++
-	w.swept[i] = true
+	// A parameter takes the sweep's value whether or not anything uses it. The experiment's settings are always used.
+	if w.Root.Type.Param(name) == nil && (w.Experiment.Type.Param(name) == nil || w.Experiment.Has(name)) {
+		w.swept[i] = true
+	}
 	if w.probing && w.point[i] == runtime.None {
 		return eval.Poison{}
 	}
@@ -221,6 +224,12 @@ func (r sweepScope) Names() (names []string) {
 
 // IsSweep reports whether a name is a sweep variable.
 func (w *World) IsSweep(name string) bool { return slices.Contains(sweepScope{w}.Names(), name) }
+
+func (w *World) noteSwept(name string) {
+	for i, s := range w.plan.Sweeps {
+		w.swept[i] = w.swept[i] || s.Name.Text == name
+	}
+}
 
 // Swept reports for each sweep whether anything has read its value so far.
 func (w *World) Swept() []bool { return slices.Clone(w.swept) }

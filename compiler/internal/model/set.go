@@ -88,6 +88,10 @@ func (w *World) applySet(s pendingSet, order int) (slots []slot) {
 		for _, target := range targets {
 			o := ObjectOf(target)
 			value := s.Statement.Value
+			// A network's `set duration` gives way to an experiment that states its own.
+			if o == w.Experiment && s.rank == networkRank && !o.Type.Param(name.Text).from.InLibrary() {
+				continue
+			}
 			if s.rank == commandRank {
 				value = unquoted(value, o.Type.Param(name.Text).Type, s.Scope)
 			}

@@ -239,6 +239,9 @@ func (t *Type) override(s *lang.Assign, seen map[string]lang.Span) {
 			eval.Fail(name.Span, "write set "+name.Text+" = ...", "%s is a parameter of the network, not of the experiment", name.Text)
 		}
 	}
+	if t.Kind == "network" && t.Param(name.Text) == nil && t.program.library != nil && t.program.library.types["Experiment"].Param(name.Text) != nil {
+		eval.Fail(name.Span, "write experiment NAME on "+t.Name.Text+" { "+name.Text+" = ... }", "%s is a setting of an experiment, not of a network", name.Text)
+	}
 	inherited := t.WantParam(name)
 	if first, twice := seen[name.Text]; twice {
 		eval.Fail(name.Span, "remove one; the first is at "+first.Place(), "%s is set twice", name.Text)
