@@ -72,10 +72,14 @@ func main() {
 	os.Exit(status(execute(ctx, os.Args[1:])))
 }
 
-func execute(ctx context.Context, args []string) error {
-	parser := kong.Must(&commands{}, kong.Name("netrial"), kong.Description(description),
+func newParser(ctx context.Context) *kong.Kong {
+	return kong.Must(&commands{}, kong.Name("netrial"), kong.Description(description),
 		kong.Vars{"version": "netrial " + compiler.Version}, kong.BindTo(ctx, (*context.Context)(nil)),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
+}
+
+func execute(ctx context.Context, args []string) error {
+	parser := newParser(ctx)
 	if len(args) == 0 {
 		parser.Stdout = os.Stderr
 		parser.Exit = func(int) { os.Exit(statusBadInput) }

@@ -2,16 +2,24 @@ package lower
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/netrial/netrial/compiler/internal/eval"
 	"github.com/netrial/netrial/runtime"
 )
 
+const hopsAStep = 8
+
 // routes gives every source its hops, and makes sure that its frames fit through them.
 func (l *lowering) routes() {
 	var paths *search
+	fitsAll := runtime.Size(math.MaxInt32)
+	for i := range l.graph.Ports {
+		fitsAll = min(fitsAll, l.graph.Ports[i].MTU)
+	}
 	for id := range l.graph.Sources {
+		l.reserveHops(id)
 		src, flow := &l.graph.Sources[id], l.settingsOf(l.instances[id])
 		l.world.Guard(flow.owner.At, func() {
 			first := len(l.graph.Hops)
@@ -27,13 +35,26 @@ func (l *lowering) routes() {
 				l.shortest(src, paths, flow)
 			}
 			hops := l.graph.Hops[first:]
-			l.world.Spend(len(hops)/8, flow.owner.At)
+			l.world.Spend(len(hops)/hopsAStep, flow.owner.At)
+			if src.MaxSize <= fitsAll {
+				return
+			}
 			for _, hop := range hops {
 				if hop.Out != runtime.None && src.MaxSize > l.graph.Ports[hop.Out].MTU {
 					sizingOf(flow).refuse(float64(src.MaxSize), l.graph.Ports[hop.Out].MTU, l.graph.Ports[hop.Out].Name)
 				}
 			}
 		})
+	}
+}
+
+// reserveHops makes room for all routes, judging by those of the sources done so far.
+// Long routes take gigabytes, and a list that grew bit by bit would leave several times that as garbage.
+func (l *lowering) reserveHops(done int) {
+	g := l.graph
+	if done > len(g.Sources)/32 && len(g.Hops) > 1<<20 && cap(g.Hops)-len(g.Hops) < len(g.Nodes) {
+		likely := min(len(g.Hops)/done*len(g.Sources)*9/8/hopsAStep, l.world.Program.Limits.Steps) * hopsAStep
+		g.Hops = append(make([]runtime.Hop, 0, max(likely, len(g.Hops)*9/8+len(g.Nodes))), g.Hops...)
 	}
 }
 

@@ -12,8 +12,10 @@ type search struct {
 	// The edges to nodes that forward: those of node n are edges[starts[n]:starts[n+1]]. Leaving out the hosts keeps a large star cheap.
 	starts []int32
 	edges  []edge
+	owners []runtime.NodeID // of the ports, packed closer than in the graph
 	sides  [2]side
 	round  int32
+	path   []runtime.PortID
 }
 
 type edge struct {
@@ -34,11 +36,14 @@ type visit struct {
 }
 
 func newSearch(g *runtime.Graph) *search {
-	s := &search{graph: g}
+	s := &search{graph: g, owners: make([]runtime.NodeID, len(g.Ports))}
+	for i := range g.Ports {
+		s.owners[i] = g.Ports[i].Node
+	}
 	for i := range g.Nodes {
 		s.starts = append(s.starts, int32(len(s.edges)))
 		for _, out := range g.Nodes[i].Ports {
-			if to := g.Ports[out.Peer()].Node; g.Nodes[to].Forwards {
+			if to := s.owners[out.Peer()]; g.Nodes[to].Forwards {
 				s.edges = append(s.edges, edge{out, to})
 			}
 		}
@@ -79,6 +84,7 @@ func (s *search) advance(own, other *side) runtime.NodeID {
 }
 
 // between returns the ports by which a shortest path leaves its nodes, or nil. It searches from both ends, which in a large network visits far less of it.
+// The list is valid until the next search.
 func (s *search) between(from, to runtime.NodeID) []runtime.PortID {
 	g := s.graph
 	if len(g.Nodes[from].Ports) <= len(g.Nodes[to].Ports) {
@@ -105,20 +111,21 @@ func (s *search) between(from, to runtime.NodeID) []runtime.PortID {
 			middle = s.advance(backward, forward)
 		}
 	}
-	ports := make([]runtime.PortID, 0, forward.visits[middle].depth+backward.visits[middle].depth)
-	for n := middle; n != from; n = g.Ports[forward.visits[n].by].Node {
+	ports := s.path[:0]
+	for n := middle; n != from; n = s.owners[forward.visits[n].by] {
 		ports = append(ports, forward.visits[n].by)
 	}
 	slices.Reverse(ports)
-	for n := middle; n != to; n = g.Ports[backward.visits[n].by].Node {
+	for n := middle; n != to; n = s.owners[backward.visits[n].by] {
 		ports = append(ports, backward.visits[n].by.Peer())
 	}
+	s.path = ports
 	return ports
 }
 
 func (s *search) portTo(from, to runtime.NodeID) runtime.PortID {
 	for _, out := range s.graph.Nodes[from].Ports {
-		if s.graph.Ports[out.Peer()].Node == to {
+		if s.owners[out.Peer()] == to {
 			return out
 		}
 	}
@@ -144,7 +151,7 @@ func (s *search) entry(n runtime.NodeID) runtime.PortID {
 	best, depth := runtime.PortID(runtime.None), int32(0)
 	if !s.graph.Nodes[n].Forwards {
 		for _, p := range s.graph.Nodes[n].Ports {
-			if v := visits[s.graph.Ports[p.Peer()].Node]; v.round == s.round && (best == runtime.None || v.depth < depth) {
+			if v := visits[s.owners[p.Peer()]]; v.round == s.round && (best == runtime.None || v.depth < depth) {
 				best, depth = p.Peer(), v.depth
 			}
 		}

@@ -16,6 +16,8 @@ var patterns = map[string]runtime.PatternKind{
 	"Periodic": runtime.Periodic, "Poisson": runtime.Poisson, "Burst": runtime.Spread, "OnOff": runtime.OnOff, "Trace": runtime.Replay,
 }
 
+const sourceSteps = 16
+
 // flows makes a source for each sender and receiver, or for each sender of a multicast.
 func (l *lowering) flows() {
 	rows, alone := map[string]int{}, map[string]*model.Flow{}
@@ -29,8 +31,12 @@ func (l *lowering) flows() {
 		l.world.Guard(f.At, func() {
 			// What goes to a stated IP address is sent once, however many receivers share that.
 			multicast := l.settingsOf(&f.Object).get("multicast").Bool() || !l.settingsOf(&f.Object).get("address").IsNone()
+			sources := len(f.From)
+			if !multicast {
+				sources *= len(f.To)
+			}
+			l.world.Spend(len(f.From)*len(f.To)+sources*sourceSteps, f.At)
 			for _, from := range f.From {
-				l.world.Spend(len(f.To), f.At)
 				receivers := slices.DeleteFunc(slices.Clone(f.To), func(n *model.Node) bool { return n == from })
 				together := 1
 				if multicast {
@@ -54,8 +60,6 @@ func (l *lowering) flows() {
 }
 
 func (l *lowering) source(f *model.Flow, row int, from *model.Node, to []*model.Node, multicast bool) {
-	const sourceSteps = 16
-	l.world.Spend(sourceSteps, f.At)
 	id := runtime.SourceID(len(l.graph.Sources))
 	src := runtime.Source{Flow: row, Node: from.ID, Destination: id.Group(), Route: runtime.None, Pattern: runtime.Pattern{Burst: 1}}
 	name := f.Name + " from " + from.Name

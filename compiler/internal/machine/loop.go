@@ -14,6 +14,8 @@ func (b block) loop(s *lang.For) step {
 	}
 	list, steps := b.capture(b.eval(s.List), s.Span)
 	for _, item := range b.evaluator().Items(list, s.List.Where()) {
+		const passSteps = 32 // its code stays in memory
+		b.world.Spend(passSteps, s.Span)
 		pass := b
 		pass.scope = b.scope.With(s.Name.Text, item)
 		steps = append(steps, pass.statements(s.Body))
@@ -34,9 +36,13 @@ func (b block) count(s *lang.For, from, to given) step {
 		if last < first {
 			return
 		}
-		if uint64(last-first) >= mostPasses {
-			eval.Abort(s.List.Where(), "spread the work over time with a timer", "a loop from %d to %d has more than %d passes", first, last, mostPasses)
+		if m.passes == 0 {
+			defer func() { m.passes = 0 }()
 		}
+		if uint64(last-first) >= mostPasses-m.passes {
+			eval.Abort(s.List.Where(), "spread the work over time with a timer", "a loop from %d to %d has more than %d passes, with any loops around it", first, last, mostPasses)
+		}
+		m.passes += uint64(last-first) + 1
 		for pass := range last - first + 1 {
 			m.Slots[counter.Leaf] = first + pass
 			body(m)

@@ -63,6 +63,7 @@ type machine struct {
 	state   int
 	next    int        // where a goto leads when the handler ends; 0 without one
 	untried []*handler // for super()
+	passes  uint64     // of the outermost running loop and those inside it
 }
 
 // New makes a machine for a run.

@@ -140,7 +140,7 @@ func (b builder) freePort(end eval.Value, x lang.Expr) *Port {
 }
 
 func (b builder) connect(o Object, x, y *Port) *Link {
-	b.Spend(objectSteps, o.At)
+	b.Spend(3*objectSteps, o.At) // the link and its two ports
 	if x.Node == y.Node {
 		eval.Fail(o.At, "link two different nodes", "%s is linked to itself", x.Node)
 	}
