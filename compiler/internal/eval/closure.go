@@ -263,7 +263,7 @@ func (c *Codes) comparison(t *Term) func(Env) bool {
 	if shape.Kind == StringKind && !equality {
 		Fail(t.At, "use == or !=", "strings cannot be ordered while the run goes on")
 	}
-	if shape.isFloat() && !(equality && shape.Optional) {
+	if shape.isFloat() && (!equality || !shape.Optional) {
 		x, y, holds := c.Float(t.Args[0], t.At), c.Float(t.Args[1], t.At), ordered[float64](t.Op)
 		return func(env Env) bool { return holds(x(env), y(env)) }
 	}

@@ -283,7 +283,7 @@ func (e Evaluator) equal(a, b Value, at lang.Span) Value {
 	}
 	_, aIsThing := a.(Thing)
 	_, bIsThing := b.(Thing)
-	if a.What() != b.What() && a != (None{}) && b != (None{}) && !(aIsThing && bIsThing) {
+	if a.What() != b.What() && a != (None{}) && b != (None{}) && (!aIsThing || !bIsThing) {
 		mismatch(a, b, at)
 	}
 	return Bool(Equal(a, b))

@@ -161,7 +161,9 @@ func (b builder) declareEach(x lang.Expr, scope *eval.Scope, create func(name st
 		return
 	}
 	v, e := b.owner.Eval(index.At, scope)
-	at, count, keys := index.At.Where(), 0, []eval.Value(nil)
+	at := index.At.Where()
+	var count int
+	var keys []eval.Value
 	if list, ok := v.(*eval.List); ok {
 		b.limitNodes(list.Len(), at)
 		keys = e.Items(list, at)

@@ -205,7 +205,7 @@ func (w *World) pinsFor(slots []slot) (pins map[string]*setting, stands bool) {
 		}
 		pins[o.pinKey(s.name)] = given
 		var now eval.Value = eval.Poison{}
-		eval.Catch(func() { now = o.work(o.Type.named[s.name], given.value, given.scope) })
+		_, _ = eval.Catch(func() { now = o.work(o.Type.named[s.name], given.value, given.scope) }) // the next try reports a fault
 		stands = stands && eval.Equal(read, now)
 	}
 	for _, s := range w.pinned {

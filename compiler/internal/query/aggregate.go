@@ -211,7 +211,7 @@ func (s summing) of(g *grouped, rows []entry) result {
 	if known {
 		r.shape = eval.ShapeOf(eval.Evaluator{Scope: shapes, World: s.world}.Eval(g.outer))
 	}
-	eval.Catch(func() { r = resultOf(datumOf(eval.Evaluator{Scope: values, World: s.world}.Eval(g.outer))) })
+	_, _ = eval.Catch(func() { r = resultOf(datumOf(eval.Evaluator{Scope: values, World: s.world}.Eval(g.outer))) })
 	return r
 }
 
