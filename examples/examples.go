@@ -12,20 +12,19 @@ import (
 //go:embed *.net
 var files embed.FS
 
-// Names lists the examples.
-func Names() []string {
-	names, _ := fs.Glob(files, "*.net") // the pattern is valid
-	for i, name := range names {
-		names[i] = strings.TrimSuffix(name, ".net")
+func names() []string {
+	list, _ := fs.Glob(files, "*.net") // the pattern is valid
+	for i, name := range list {
+		list[i] = strings.TrimSuffix(name, ".net")
 	}
-	return names
+	return list
 }
 
 // Text returns an example's source.
 func Text(name string) (string, error) {
 	text, err := files.ReadFile(strings.TrimSuffix(name, ".net") + ".net")
 	if err != nil {
-		return "", fmt.Errorf("there is no example %s\n      = there are %s", name, strings.Join(Names(), ", "))
+		return "", fmt.Errorf("there is no example %s\n      = there are %s", name, strings.Join(names(), ", "))
 	}
 	return string(text), nil
 }
@@ -34,7 +33,7 @@ func Text(name string) (string, error) {
 func Index() string {
 	var index strings.Builder
 	table := tabwriter.NewWriter(&index, 0, 0, 2, ' ', 0)
-	for _, name := range Names() {
+	for _, name := range names() {
 		text, _ := Text(name) // it is listed
 		comment, _, _ := strings.Cut(strings.ReplaceAll(text, "\n//", ""), "\n")
 		sentence, _, _ := strings.Cut(strings.TrimPrefix(comment, "// "), ". ")

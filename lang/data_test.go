@@ -57,7 +57,7 @@ func fuzzData(f *testing.F, name string, check func(t *testing.T, text string, e
 		}
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		source, err := Decode(name, data)
+		source, err := decode(name, data)
 		if err != nil {
 			return
 		}

@@ -165,9 +165,6 @@ func (a *Agent) Down(f *Frame, port PortID) {
 	}
 }
 
-// Deliver gives a frame to the node's application, past all layers.
-func (a *Agent) Deliver(f *Frame) { a.sim.accept(a.node, len(a.node.upper), f) }
-
 // Drop destroys a frame, with a row in the drops table.
 func (a *Agent) Drop(f *Frame, reason string) { a.sim.drop(f, atNode(a.node.id), reason) }
 

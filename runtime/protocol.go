@@ -19,7 +19,7 @@ type Protocol interface {
 }
 
 // Layer is a protocol that stands in the way of a node's ordinary frames. Each call hands it a frame, which it must
-// sooner or later pass to its agent's Up, Down, Send, Forward, Deliver, Drop or Discard. While it has failed, frames are dropped.
+// sooner or later pass to its agent's Up, Down, Send, Forward, Drop or Discard. While it has failed, frames are dropped.
 type Layer interface {
 	Protocol
 	// Up handles a frame on its way from a port towards the application.

@@ -11,35 +11,35 @@ import (
 
 // Diagram is vertices and the edges between them.
 type Diagram struct {
-	Name     string   `json:"name"`
-	Directed bool     `json:"directed"`
-	Vertices []Vertex `json:"nodes"`
-	Edges    []Edge   `json:"links"`
+	name     string
+	directed bool
+	vertices []vertex
+	edges    []edge
 }
 
-// Vertex is a node of the topology, or a vertex of the event graph.
-type Vertex struct {
+// vertex is a node of the topology, or a vertex of the event graph.
+type vertex struct {
 	ID     int    `json:"id"`
 	Kind   string `json:"kind"`
 	Name   string `json:"name"`
 	Detail string `json:"detail,omitempty"`
 }
 
-// Edge joins two vertices, given by their ids.
-type Edge struct {
+// edge joins two vertices, given by their ids.
+type edge struct {
 	From   int    `json:"source"`
 	To     int    `json:"target"`
 	Detail string `json:"detail,omitempty"`
 }
 
 func (d *Diagram) vertex(kind, name, detail string) int {
-	d.Vertices = append(d.Vertices, Vertex{len(d.Vertices), kind, name, detail})
-	return len(d.Vertices) - 1
+	d.vertices = append(d.vertices, vertex{len(d.vertices), kind, name, detail})
+	return len(d.vertices) - 1
 }
 
 func (d *Diagram) edge(from int, to ...int) {
 	for _, id := range to {
-		d.Edges = append(d.Edges, Edge{From: from, To: id})
+		d.edges = append(d.edges, edge{From: from, To: id})
 	}
 }
 
@@ -57,7 +57,7 @@ func wireOf(g *runtime.Graph, p runtime.PortID) string {
 
 // Topology returns the nodes and links.
 func Topology(name string, g *runtime.Graph) *Diagram {
-	d := &Diagram{Name: name, Vertices: []Vertex{}, Edges: []Edge{}}
+	d := &Diagram{name: name}
 	for _, n := range g.Nodes {
 		kind := "host"
 		if n.Forwards {
@@ -67,14 +67,14 @@ func Topology(name string, g *runtime.Graph) *Diagram {
 	}
 	for i := range g.Links {
 		p := runtime.PortID(2 * i)
-		d.Edges = append(d.Edges, Edge{int(g.Ports[p].Node), int(g.Ports[p.Peer()].Node), wireOf(g, p)})
+		d.edges = append(d.edges, edge{int(g.Ports[p].Node), int(g.Ports[p.Peer()].Node), wireOf(g, p)})
 	}
 	return d
 }
 
 // Events returns the event graph. An edge says that one vertex may schedule another, or hand it a frame.
 func Events(name string, g *runtime.Graph) *Diagram {
-	d := &Diagram{Name: name, Directed: true, Vertices: []Vertex{}, Edges: []Edge{}}
+	d := &Diagram{name: name, directed: true}
 	ids := map[runtime.TargetKind][]int{}
 	add := func(target runtime.TargetKind, kind, name, detail string) int {
 		id := d.vertex(kind, name, detail)

@@ -16,7 +16,12 @@ func (d *Diagram) WriteJSON(w io.Writer) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
-	return encoder.Encode(d)
+	return encoder.Encode(struct {
+		Name     string   `json:"name"`
+		Directed bool     `json:"directed"`
+		Vertices []vertex `json:"nodes"`
+		Edges    []edge   `json:"links"`
+	}{d.name, d.directed, append([]vertex{}, d.vertices...), append([]edge{}, d.edges...)})
 }
 
 // oneLine quotes a name that would break its line or its column.
@@ -31,23 +36,23 @@ func oneLine(text string) string {
 func (d *Diagram) WriteText(w io.Writer) error {
 	buffer := bufio.NewWriter(w)
 	table := tabwriter.NewWriter(buffer, 0, 0, 2, ' ', 0)
-	if d.Directed {
-		fmt.Fprintf(table, "%s: %d vertices, %d edges\n\nid\tkind\tname\tdetail\tschedules\n", oneLine(d.Name), len(d.Vertices), len(d.Edges))
-		next := make([][]string, len(d.Vertices))
-		for _, e := range d.Edges {
+	if d.directed {
+		fmt.Fprintf(table, "%s: %d vertices, %d edges\n\nid\tkind\tname\tdetail\tschedules\n", oneLine(d.name), len(d.vertices), len(d.edges))
+		next := make([][]string, len(d.vertices))
+		for _, e := range d.edges {
 			next[e.From] = append(next[e.From], strconv.Itoa(e.To))
 		}
-		for _, v := range d.Vertices {
+		for _, v := range d.vertices {
 			fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\n", v.ID, v.Kind, oneLine(v.Name), oneLine(v.Detail), strings.Join(next[v.ID], " "))
 		}
 	} else {
-		fmt.Fprintf(table, "%s: %d nodes, %d links\n\n", oneLine(d.Name), len(d.Vertices), len(d.Edges))
-		for _, v := range d.Vertices {
+		fmt.Fprintf(table, "%s: %d nodes, %d links\n\n", oneLine(d.name), len(d.vertices), len(d.edges))
+		for _, v := range d.vertices {
 			fmt.Fprintf(table, "%s\t%s\n", oneLine(v.Name), oneLine(v.Detail))
 		}
 		fmt.Fprintln(table)
-		for _, e := range d.Edges {
-			fmt.Fprintf(table, "%s <--> %s\t%s\n", oneLine(d.Vertices[e.From].Name), oneLine(d.Vertices[e.To].Name), e.Detail)
+		for _, e := range d.edges {
+			fmt.Fprintf(table, "%s <--> %s\t%s\n", oneLine(d.vertices[e.From].Name), oneLine(d.vertices[e.To].Name), e.Detail)
 		}
 	}
 	if err := table.Flush(); err != nil {
@@ -73,21 +78,21 @@ func label(lines ...string) string {
 func (d *Diagram) WriteDOT(w io.Writer) error {
 	buffer := bufio.NewWriter(w)
 	kind, arrow := "graph", "--"
-	if d.Directed {
+	if d.directed {
 		kind, arrow = "digraph", "->"
 	}
-	fmt.Fprintf(buffer, "%s %s {\n", kind, label(d.Name))
-	for _, v := range d.Vertices {
+	fmt.Fprintf(buffer, "%s %s {\n", kind, label(d.name))
+	for _, v := range d.vertices {
 		shape, name := "ellipse", v.Name
 		if v.Kind == "switch" || v.Kind == "relay" {
 			shape = "box"
 		}
-		if d.Directed {
+		if d.directed {
 			name = v.Kind + " " + name
 		}
 		fmt.Fprintf(buffer, "  n%d [shape=%s, label=%s];\n", v.ID, shape, label(name, v.Detail))
 	}
-	for _, e := range d.Edges {
+	for _, e := range d.edges {
 		fmt.Fprintf(buffer, "  n%d %s n%d [label=%s];\n", e.From, arrow, e.To, label(e.Detail))
 	}
 	fmt.Fprintln(buffer, "}")
