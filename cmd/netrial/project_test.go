@@ -16,6 +16,7 @@ import (
 	"github.com/netrial/netrial/compiler/nettest"
 	"github.com/netrial/netrial/compiler/reference"
 	"github.com/netrial/netrial/lang"
+	"github.com/netrial/netrial/runtime/report"
 )
 
 const (
@@ -96,7 +97,7 @@ func TestExamplesCompile(t *testing.T) {
 }
 
 var (
-	listing = regexp.MustCompile("(?s)```net\n(.*?)```")
+	listing = regexp.MustCompile("(?s)```net\n(.*?)```(?:\n\n`netrial run ([^`]*)` answers:\n\n```text\n(.*?)```)?")
 	docLink = regexp.MustCompile(`\]\(([^)#:]+)(#[^)]*)?\)`)
 )
 
@@ -106,7 +107,14 @@ func TestDocs(t *testing.T) {
 			t.Parallel()
 			text := read(t, path)
 			for _, match := range listing.FindAllStringSubmatch(text, -1) {
-				nettest.Run(t, match[1])
+				outcome := nettest.Run(t, match[1])
+				if file, shown := match[2], match[3]; shown != "" {
+					var printed strings.Builder
+					document := &report.Document{File: file, Version: compiler.Version, Experiments: []*report.Experiment{outcome.Report}}
+					if err := report.Write(&printed, report.Text, document); err != nil || printed.String() != shown {
+						t.Errorf("%s prints (%v)\n%s", file, err, &printed)
+					}
+				}
 			}
 			for _, match := range docLink.FindAllStringSubmatch(text, -1) {
 				if _, err := os.Stat(filepath.Join(root, filepath.Dir(path), match[1])); err != nil {
