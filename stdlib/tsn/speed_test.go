@@ -44,7 +44,8 @@ func BenchmarkAgainstPlain(b *testing.B) {
 	plain := compile(b, line(""))
 	for _, c := range [][2]string{
 		{"gates", gates}, {"credit", credit}, {"preemption", preemption}, {"async", async},
-		{"policer", policer}, {"arbitration", zipper}, {"cut-through", cutThrough}, {"everything", everything},
+		{"policer", policer}, {"arbitration", zipper}, {"cut-through", cutThrough},
+		{"gates+credit+preemption", gates + credit + preemption}, {"everything", everything},
 	} {
 		b.Run(c[0], func(b *testing.B) {
 			graphs, best := [2]*runtime.Graph{plain, compile(b, line(c[1]))}, [2]time.Duration{time.Hour, time.Hour}
