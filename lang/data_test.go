@@ -57,7 +57,7 @@ func fuzzData(f *testing.F, name string, check func(t *testing.T, text string, e
 		}
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		source, err := decode(name, data)
+		source, err := Decode(name, data)
 		if err != nil {
 			return
 		}

@@ -35,7 +35,7 @@ func Read(path string, limits Limits) (*Source, error) {
 	if int64(len(data)) > limit {
 		return nil, Diagnostics{tooLarge(path, limits)}
 	}
-	return decode(path, data)
+	return Decode(path, data)
 }
 
 // notText are the first bytes of files that people mistake for text.
@@ -49,10 +49,10 @@ var notText = []struct{ magic, what, cure string }{
 
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
-// decode turns a file's bytes into a source. It takes UTF-8 and UTF-16, with or
+// Decode turns a file's bytes into a source. It takes UTF-8 and UTF-16, with or
 // without a byte-order mark, UTF-32 with one, Windows-1252 and any line ending.
 // Accents are composed, so that names which look the same are the same.
-func decode(name string, data []byte) (*Source, error) {
+func Decode(name string, data []byte) (*Source, error) {
 	whole := Span{Source: &Source{Name: name}}
 	for _, kind := range notText {
 		if bytes.HasPrefix(data, []byte(kind.magic)) {

@@ -27,7 +27,7 @@ func TestDecodeGivesOneTextForEveryEncoding(t *testing.T) {
 		"UTF-16BE":          big,
 		"UTF-16BE and mark": "\xFE\xFF" + big,
 	} {
-		if source, err := decode("f", []byte(data)); err != nil || source.Text != want {
+		if source, err := Decode("f", []byte(data)); err != nil || source.Text != want {
 			t.Errorf("%s: got %+v, %v", name, source, err)
 		}
 	}
@@ -40,7 +40,7 @@ func TestDecodeRefusesWhatIsNoText(t *testing.T) {
 		"\xFF\xFEa\x00b":                          "middle of a character",
 		"ü\nS\xFCd":                               "f:2:2: error: this file mixes UTF-8",
 	} {
-		if _, err := decode("f", []byte(data)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Decode("f", []byte(data)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", data, err, want)
 		}
 	}
@@ -72,7 +72,7 @@ func FuzzDecode(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		source, err := decode("f", data)
+		source, err := Decode("f", data)
 		if err != nil && !strings.HasPrefix(err.Error(), "f:") {
 			t.Fatalf("a fault has no place: %v", err)
 		}

@@ -99,8 +99,14 @@ func TestPageInABrowser(t *testing.T) {
 	}))
 	defer server.Close()
 	dir := t.TempDir()
-	dom := run(t, dir, "chromium", "--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--no-proxy-server",
-		"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--user-data-dir="+dir, "--dump-dom", server.URL)
+	flags := []string{
+		"--headless", "--disable-gpu", "--disable-background-networking", "--disable-component-update", "--no-proxy-server",
+		"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--user-data-dir=" + dir, "--dump-dom",
+	}
+	if os.Geteuid() == 0 {
+		flags = append(flags, "--no-sandbox") // it does not start as root otherwise
+	}
+	dom := run(t, dir, "chromium", append(flags, server.URL)...)
 	_, result, _ := strings.Cut(dom, "<pre>")
 	result, _, _ = strings.Cut(result, "</pre>")
 	var got struct {
