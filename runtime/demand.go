@@ -21,6 +21,25 @@ func (d *demand) add(bytes Size, now Time) {
 	d.largest = max(d.largest, bytes)
 }
 
+func (d *demand) bits() float64 { return 8 * float64(d.bytes) }
+
+// What warnings call the limits of a scheduler.
+const (
+	creditLimit = "credit shaper"
+	asyncLimit  = "asynchronous shaper"
+	inflowLimit = "inflow limit"
+	ownFrames   = "the node's own frames"
+)
+
+// creditShare returns the rate that a class's credit shaper allows behind its gate, or 0 without one.
+func (e *scheduler) creditShare(class uint8) float64 {
+	share := float64(e.credits[class].slope)
+	if g := e.gates[class]; g != nil {
+		share *= float64(g.open) / float64(g.cycle)
+	}
+	return share
+}
+
 // overload tells of the first shaper that was offered more than its share.
 func (e *scheduler) overload() string {
 	for class := range uint8(8) {
@@ -28,23 +47,19 @@ func (e *scheduler) overload() string {
 		if c.slope == 0 {
 			continue
 		}
-		share := float64(c.slope)
-		if g := e.gates[class]; g != nil {
-			share *= float64(g.open) / float64(g.cycle)
-		}
-		if warning := e.excess(c.demand, share, 0, lanesOf(1<<class), fmt.Sprintf("class %d", class), "credit shaper"); warning != "" {
+		if warning := e.excess(c.demand, e.creditShare(class), 0, lanesOf(1<<class), fmt.Sprintf("class %d", class), creditLimit); warning != "" {
 			return warning
 		}
 	}
 	for _, key := range slices.Sorted(maps.Keys(e.streams)) {
 		if st := e.streams[key]; st != nil {
 			flow := "flow " + e.sim.graph.Flows[e.sim.sources[key.source()].Flow]
-			if warning := e.excess(st.demand, float64(st.Rate), st.Burst, lanesOf(1<<key.class()), flow, "asynchronous shaper"); warning != "" {
+			if warning := e.excess(st.demand, float64(st.Rate), st.Burst, lanesOf(1<<key.class()), flow, asyncLimit); warning != "" {
 				return warning
 			}
 		}
 	}
-	return e.excess(e.inflow.demand, float64(e.rules.InflowRate), e.rules.InflowCap, 0xFF<<ownLanes, "the node's own frames", "inflow limit")
+	return e.excess(e.inflow.demand, float64(e.rules.InflowRate), e.rules.InflowCap, 0xFF<<ownLanes, ownFrames, inflowLimit)
 }
 
 // excess words the warning for one shaper, or returns nothing.
@@ -62,6 +77,10 @@ func (e *scheduler) excess(d demand, share float64, burst Size, lanes laneSet, w
 	if !lasting {
 		return ""
 	}
-	return fmt.Sprintf("port %s is overloaded: the offered load of %s, %.4g Mb/s, exceeds the %s's share of %.4g Mb/s",
-		e.port.spec.Name, who, 8*float64(d.bytes)/seconds/1e6, shaper, share/1e6)
+	return overShare(e.port.spec.Name, who, shaper, d.bits()/seconds, share, 4)
+}
+
+func overShare(port, who, limit string, load, share float64, digits int) string {
+	return fmt.Sprintf("port %s is overloaded: the offered load of %s, %.*g Mb/s, exceeds the %s's share of %.*g Mb/s",
+		port, who, digits, load/1e6, limit, digits, share/1e6)
 }

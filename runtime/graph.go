@@ -133,6 +133,8 @@ type Source struct {
 	Pinned bool
 	// Engineered frames are pinned ones in a VLAN outside the spanning tree: they pass blocked ports, and no switch learns from them.
 	Engineered bool
+	// RTagged, if set, tells by which ports its frames leave with FRER's tag.
+	RTagged func(PortID) bool
 	// Unrouted frames find their way by their destination address alone.
 	Unrouted bool
 	// Steered frames go only where [Agent.Steer] sends them. Their route is there for the protocol that does so.

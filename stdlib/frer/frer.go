@@ -131,7 +131,9 @@ func (s *service) add(t topology, use runtime.Use, st *stream) {
 	t.Hops = st.route.lay(t.Hops, s.entries)
 	source := &t.Sources[st.id]
 	source.Route, source.Pinned = st.route.first, true
-	source.MaxSize += runtime.RedundancySize // for the checks of gates and shapers
+	source.RTagged = func(out runtime.PortID) bool {
+		return !st.untagged[out] && (st.tagger == st.source.Node || t.from(out) != st.source.Node)
+	}
 
 	st.placeTag(t)
 	s.streams[st.id], s.isControlled = st, s.isControlled || st.policy != nil

@@ -190,7 +190,7 @@ func (p *participant) send() {
 	f.Destination, f.EtherType, f.Priority, f.Payload = groupAddress, etherType, pduPriority, packer.appendTo(f.Payload)
 	f.Fit()
 	p.agent.Send(f, p.port)
-	p.sendable = [3]runtime.Time{p.sendable[1], p.sendable[2], p.agent.Now() + p.joinTime*3/2}
+	p.sendable = [3]runtime.Time{p.sendable[1], p.sendable[2], p.agent.Now() + p.pause()}
 	if slices.ContainsFunc(p.attributes, func(a *attribute) bool { return a.applicant.wantsToSend() }) {
 		p.askToSend()
 	}

@@ -27,6 +27,9 @@ type settings struct {
 	agenda []runtime.Time // when its talkers and listeners come and go, in order
 }
 
+// pause returns the time within which a port sends at most three PDUs.
+func (s *settings) pause() runtime.Time { return s.joinTime * 3 / 2 }
+
 func readSettings(g *runtime.Graph, use runtime.Use) *settings {
 	s := &settings{
 		limit: use.Get("limit").Float(), priorities: readPriorities(use), hopLatency: runtime.None,

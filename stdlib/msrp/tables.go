@@ -79,7 +79,11 @@ func (o *outcomes) reportVisit(st *stream, r visitRecord) {
 		o.agents[r.listener].Warn(fmt.Sprintf("stream %s has had no reservation since %v", st.name, r.brokeAt))
 	default:
 		outcome = "waiting"
-		o.agents[r.listener].Warn(fmt.Sprintf("stream %s got no reservation between %v and %v", st.name, r.from, r.until))
+		warning := fmt.Sprintf("stream %s got no reservation between %v and %v", st.name, r.from, r.until)
+		if pause := o.nodes[st.talker].pause(); r.until <= pause {
+			warning += fmt.Sprintf(": ports that have just come up can take %v to pass it on; run for longer, or shorten join_time", pause)
+		}
+		o.agents[r.listener].Warn(warning)
 	}
 	o.agent.Row(reservationsTable.Name,
 		text(g.Flows[g.Sources[st.source].Flow]), text(g.Nodes[st.talker].Name), text(g.Nodes[r.listener].Name), text(st.class.String()),

@@ -21,8 +21,8 @@ func installGates(at site) {
 	at.GateOffset = at.Get("offset").Time()
 }
 
-func checkGates(at site, source runtime.SourceID) {
-	flow, class, size := at.traffic(source)
+func checkGates(at site, c runtime.Crossing) {
+	flow, class, size := at.traffic(c)
 	message := fmt.Sprintf("frames of %s can never pass the gates of %s: ", flow, at.port.Name)
 	longest := at.LongestWindow(class)
 	if longest >= at.link.Rate.TimeFor(preamble+size) {
@@ -116,9 +116,9 @@ func installAsyncShaper(at site) {
 	at.Shapers = append(at.Shapers, shaper)
 }
 
-func checkAsyncShaper(at site, source runtime.SourceID) {
-	flow, class, size := at.traffic(source)
-	if shaper := readAsyncShaper(at); shaper.Shapes(source, class) && size+shaper.Overhead > shaper.Burst {
+func checkAsyncShaper(at site, c runtime.Crossing) {
+	flow, class, size := at.traffic(c)
+	if shaper := readAsyncShaper(at); shaper.Shapes(c.Source, class) && size+shaper.Overhead > shaper.Burst {
 		at.Get("burst").Refuse(
 			fmt.Sprintf("`burst` does not hold a frame of %s at %s: %d B and %d B of overhead", flow, at.port.Name, size, shaper.Overhead),
 			fmt.Sprintf("raise it to %dB or more", size+shaper.Overhead))
@@ -152,11 +152,28 @@ func installArbitration(at site) {
 	at.Arbitration = rules
 }
 
-func checkArbitration(at site, source runtime.SourceID) {
-	flow, _, size := at.traffic(source)
-	if rules := at.Arbitration; rules.InflowRate > 0 && at.graph.Sources[source].Node == at.Node && size > rules.InflowCap {
+func checkArbitration(at site, c runtime.Crossing) {
+	flow, _, size := at.traffic(c)
+	if rules := at.Arbitration; rules.InflowRate > 0 && c.In == runtime.None && size > rules.InflowCap {
 		at.Get("inflow_cap").Refuse(
 			fmt.Sprintf("frames of %s can never pass the inflow limit of %s: they have %d B", flow, at.port.Name, size),
 			"raise `inflow_cap` to hold the largest frame")
+	}
+	at.warnOfNoOwnFrames()
+}
+
+// warnOfNoOwnFrames tells of an ordinary switch with Arbitration on every port, which takes its hosts' frames for the ring's.
+func (at site) warnOfNoOwnFrames() {
+	g, rules := at.graph, at.Arbitration
+	node := &g.Nodes[at.Node]
+	isPlain := func(id runtime.PortID) bool {
+		return g.Ports[id].Shaping == nil || g.Ports[id].Shaping.Arbitration == nil
+	}
+	if !node.Forwards || len(node.Ports) <= 2 || rules.Order == runtime.FirstCome && rules.InflowRate == 0 || slices.ContainsFunc(node.Ports, isPlain) {
+		return
+	}
+	warning := fmt.Sprintf("Arbitration is on all ports of %s, so the frames of its hosts do not count as its own; use it on the ring ports alone", node.Name)
+	if !slices.Contains(g.Warnings, warning) {
+		g.Warnings = append(g.Warnings, warning)
 	}
 }

@@ -34,7 +34,7 @@ func installPolicers(_ *runtime.Graph, uses []runtime.Use) {
 
 // checkPolicers warns of a policer that seems to be at the wrong end of its link.
 func checkPolicers(g *runtime.Graph, uses []runtime.Use) {
-	sources, policed := sourcesByPort(g), map[runtime.PortID]bool{}
+	crossings, policed := crossingsByPort(g), map[runtime.PortID]bool{}
 	for _, use := range uses {
 		for _, port := range portsOf(g, use) {
 			policed[port] = true
@@ -44,7 +44,9 @@ func checkPolicers(g *runtime.Graph, uses []runtime.Use) {
 		if use.Port == runtime.None || policed[use.Port.Peer()] {
 			continue
 		}
-		if names := readPolicy(use).names; slices.ContainsFunc(sources[use.Port], names) && !slices.ContainsFunc(sources[use.Port.Peer()], names) {
+		rules := readPolicy(use)
+		named := func(c runtime.Crossing) bool { return rules.names(c.Source) }
+		if slices.ContainsFunc(crossings[use.Port], named) && !slices.ContainsFunc(crossings[use.Port.Peer()], named) {
 			g.Warnings = append(g.Warnings, fmt.Sprintf("the Policer on %s checks what comes in, but its flows only leave by that port; use it on %s",
 				g.Ports[use.Port].Name, g.Ports[use.Port.Peer()].Name))
 		}

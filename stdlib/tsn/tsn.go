@@ -28,7 +28,7 @@ type site struct {
 }
 
 // onPorts makes the part of a protocol that changes how ports send. Its check sees each source whose route leaves by the port.
-func onPorts(protocol string, install func(site), check func(site, runtime.SourceID)) runtime.Part {
+func onPorts(protocol string, install func(site), check func(site, runtime.Crossing)) runtime.Part {
 	siteOf := func(g *runtime.Graph, use runtime.Use, id runtime.PortID) site {
 		return site{use, g.Ports[id].Shape(), g, &g.Ports[id], &g.Links[id.Link()]}
 	}
@@ -43,9 +43,9 @@ func onPorts(protocol string, install func(site), check func(site, runtime.Sourc
 			}
 		},
 		Check: func(g *runtime.Graph, uses []runtime.Use) {
-			var sources [][]runtime.SourceID
+			var crossings [][]runtime.Crossing
 			if check != nil {
-				sources = sourcesByPort(g)
+				crossings = crossingsByPort(g)
 			}
 			for _, use := range uses {
 				for _, id := range portsOf(g, use) {
@@ -54,8 +54,8 @@ func onPorts(protocol string, install func(site), check func(site, runtime.Sourc
 					if check == nil {
 						continue
 					}
-					for _, source := range sources[id] {
-						check(at, source)
+					for _, c := range crossings[id] {
+						check(at, c)
 					}
 				}
 			}
@@ -93,31 +93,19 @@ func (at site) refuseSecond(cure string) {
 	at.Refuse(fmt.Sprintf("%s is used twice on %s", at.Protocol, at.port.Name), cure)
 }
 
-// sourcesByPort returns the sources whose routes leave by each port.
-func sourcesByPort(g *runtime.Graph) [][]runtime.SourceID {
-	sources := make([][]runtime.SourceID, len(g.Ports))
-	seenBy := slices.Repeat([]runtime.SourceID{runtime.None}, len(g.Hops))
-	for i := range g.Sources {
-		source := runtime.SourceID(i)
-		for open := []runtime.HopID{g.Sources[i].Route}; len(open) > 0; open = open[1:] {
-			for id := open[0]; id != runtime.None && seenBy[id] != source; id = g.Hops[id].Also {
-				seenBy[id] = source
-				if hop := g.Hops[id]; hop.Out != runtime.None {
-					sources[hop.Out], open = append(sources[hop.Out], source), append(open, hop.Then)
-				}
-			}
-		}
-	}
-	return sources
+// crossingsByPort returns the frames whose routes leave by each port.
+func crossingsByPort(g *runtime.Graph) [][]runtime.Crossing {
+	crossings := make([][]runtime.Crossing, len(g.Ports))
+	g.WalkRoutes(func(c runtime.Crossing) bool {
+		crossings[c.Out] = append(crossings[c.Out], c)
+		return true
+	})
+	return crossings
 }
 
 // traffic returns the name, class and largest frame of a source at the port.
-func (at site) traffic(id runtime.SourceID) (flow string, class uint8, size runtime.Size) {
-	source := &at.graph.Sources[id]
-	if size = source.MaxSize; at.port.Pair != 0 {
-		size += runtime.RedundancySize
-	}
-	return at.graph.Flows[source.Flow], at.port.Classes[source.Priority], size
+func (at site) traffic(c runtime.Crossing) (flow string, class uint8, size runtime.Size) {
+	return at.graph.Flows[at.graph.Sources[c.Source].Flow], at.port.Classes[c.Priority], c.Size
 }
 
 // class reads the number of one of the port's classes.

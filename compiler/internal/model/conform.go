@@ -72,7 +72,7 @@ func (c conformer) scalar(v eval.Value, t *lang.Type) eval.Value {
 	switch {
 	case shape.Kind == eval.NumberKind && shape.Dim == eval.Scalar && dim != eval.Scalar:
 		cure := "give it a unit: multiply by 1" + dim.Example()
-		if known && n.Written == "" && !c.drawn {
+		if known && n.Written == "" && !n.Ratio && !c.drawn {
 			cure = "give it a unit, as in " + n.String() + dim.Example()
 		}
 		c.refuse(v, dim.What(), cure)
