@@ -119,6 +119,20 @@ func TestIslandsEqualPlainPath(t *testing.T) {
 	})
 }
 
+// Protocols' frames take no room in the buffer, also when a collision takes them back.
+func TestFullBuffersEqualPlainPath(t *testing.T) {
+	compareWithPlainPath(t, `
+		channel Slow extends Channel { rate = 1Mbps; duplex = "half" }
+		network N extends Ring {
+			size = 6; switch_type = RingSwitch; cable = Slow
+			set switches.buffer = 1kB
+			use MRPManager on sw[0] { test_count = 1000 }
+			use MRPClient on sw[1..5]
+			flow f: Poisson from host to host { size = intuniform(64B, 300B); mean = 25ms }
+		}
+		experiment E on N { duration = 3s }`)
+}
+
 // So many frames are under way that the calendar puts events on shelves.
 func TestLargeNetworkEqualsPlainPath(t *testing.T) {
 	compareWithPlainPath(t, `

@@ -87,9 +87,12 @@ func (s *sim) leaveBuffer(p *port, f *Frame, lastBit Time) {
 	}
 }
 
-// stayInBuffer takes back [sim.leaveBuffer] before the last bit has left.
-func (p *port) stayInBuffer(f *Frame) {
-	f.cell, p.leaving.cell = p.leaving.cell, 0
+// stayInBuffer takes back [sim.leaveBuffer] for a frame that began at a time, before its last bit has left.
+func (p *port) stayInBuffer(f *Frame, began Time) {
+	// A protocol's frame has no cell, and the port may still hold that of the frame before.
+	if p.leaving.until > began {
+		f.cell, p.leaving.cell = p.leaving.cell, 0
+	}
 }
 
 func (s *sim) endDeparture(p *port) {

@@ -157,6 +157,7 @@ func (c *calendar) drain() {
 // retune fits the buckets to the gaps between the nearer half of the pending events.
 // It takes their geometric mean, which a few far timers do not sway.
 // Where many do, the pace at which instants have lately followed one another is the better guide.
+// Given the pace of single events too, rather than None, it sets up shelves.
 func (c *calendar) retune(now, pace, eventPace Time) {
 	c.drain()
 	gaps, magnitudes, previous := 0, 0, now
@@ -173,7 +174,7 @@ func (c *calendar) retune(now, pace, eventPace Time) {
 	}
 	c.origin = int64(now) >> c.shift
 	c.first = c.origin
-	if len(c.sorted) >= shelveFrom {
+	if eventPace != None {
 		c.raiseShelves(now, len(c.sorted), eventPace)
 	}
 	// Latest first, so that each goes to the front of its list.

@@ -41,7 +41,7 @@ func TestCalendarAgreesWithSortedList(t *testing.T) {
 				for step := range int32(4000) {
 					switch {
 					case r.IntN(500) == 0:
-						if c.retune(now, Never, Never); seed%2 == 0 {
+						if c.retune(now, Never, None); seed%2 == 0 {
 							c.raiseShelves(now, 1<<r.IntN(12), gap(r)>>r.IntN(12))
 						}
 					case r.IntN(2*crowd) >= len(model):
@@ -73,7 +73,7 @@ func TestCalendarAllocatesNothingOnceWarm(t *testing.T) {
 	for i := range int32(100) {
 		c.add(Time(i)*Microsecond, keyOf(timedPhase, 0, timerEvent), i)
 	}
-	c.retune(0, Never, Never)
+	c.retune(0, Never, None)
 	turn := func() {
 		for range 1000 {
 			at, key, arg := c.take()

@@ -270,7 +270,7 @@ func (h *halfDuplex) launch() {
 func (h *halfDuplex) takeBack() {
 	if h.ahead {
 		h.ahead, h.frame.ticket, h.frame.where = false, noTicket, queued
-		h.port.stayInBuffer(h.frame)
+		h.port.stayInBuffer(h.frame, h.start)
 	}
 }
 

@@ -14,8 +14,8 @@ type shelves struct {
 }
 
 const (
-	// With fewer pending events, all state stays in the processor's own cache anyway.
-	shelveFrom = 2048
+	// With fewer ports, most state stays in the processor's own cache anyway.
+	shelveFrom = 4096
 	perShelf   = 128
 )
 

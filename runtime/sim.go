@@ -117,8 +117,11 @@ func (s *sim) playIsland(ctx context.Context, at island) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		events := max(Time(batch), Time((s.serial-serial)&(1<<serialBits-1)))
-		s.events.retune(s.now, (s.now-since)/Time(batch), (s.now-since)/events)
+		pace, eventPace := (s.now-since)/Time(batch), Time(None)
+		if len(at.ports) >= shelveFrom {
+			eventPace = (s.now - since) / max(Time(batch), Time((s.serial-serial)&(1<<serialBits-1)))
+		}
+		s.events.retune(s.now, pace, eventPace)
 		since, serial = s.now, s.serial
 	}
 	if s.ledger.series != nil {

@@ -15,7 +15,7 @@ func clock(duration Time) *sim {
 
 func playOut(s *sim) {
 	for s.play(7) {
-		s.events.retune(s.now, Never, Never)
+		s.events.retune(s.now, Never, None)
 	}
 }
 
