@@ -33,11 +33,7 @@ const (
 
 // creditShare returns the rate that a class's credit shaper allows behind its gate, or 0 without one.
 func (e *scheduler) creditShare(class uint8) float64 {
-	share := float64(e.credits[class].slope)
-	if g := e.gates[class]; g != nil {
-		share *= float64(g.open) / float64(g.cycle)
-	}
-	return share
+	return float64(e.credits[class].slope) * e.gates[class].openShare()
 }
 
 // overload tells of the first shaper that was offered more than its share.

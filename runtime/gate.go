@@ -98,3 +98,11 @@ func (g *gate) obstacle(now, needed Time) (Hold, Time) {
 
 // everPasses reports whether any window is long enough.
 func (g *gate) everPasses(needed Time) bool { return g == nil || needed <= g.longest }
+
+// openShare returns the share of time in which the gate is open.
+func (g *gate) openShare() float64 {
+	if g == nil {
+		return 1
+	}
+	return float64(g.open) / float64(g.cycle)
+}

@@ -9,6 +9,9 @@ type Part struct {
 	Install func(g *Graph, uses []Use)
 	// Check, if set, sees the finished graph.
 	Check func(g *Graph, uses []Use)
+	// Set, if there is one, returns what a timed event changes when it sets a parameter, or nil if that cannot change.
+	// The use holds the new value.
+	Set func(g *Graph, use Use, param string) []Change
 }
 
 // Use is one protocol on one node, port or source of a flow. Of Port and Source, what does not apply is None.

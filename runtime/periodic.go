@@ -53,9 +53,9 @@ func (s *sim) periodicOverloads() (warnings []string) {
 	return warnings
 }
 
-// isSteady leaves out reserved streams, whose shares follow them.
+// isSteady reports whether a source has made equal frames at a fixed period, and enough of them to speak of a rate.
 func (src *source) isSteady() bool {
-	return src.made > 0 && !src.Steered && src.Pattern.Kind == Periodic && src.Pattern.Every.Draw == nil && src.Size.Draw == nil
+	return src.Pattern.Kind == Periodic && src.made > 4*int64(src.Pattern.Burst) && src.Pattern.Every.Draw == nil && src.Size.Draw == nil
 }
 
 // periodicClaims returns the claims on each port that shapes, or was busy for a quarter of the run.
@@ -112,7 +112,10 @@ func (s *sim) bottlenecks(p *port, claims []claim) []bottleneck {
 			continue
 		}
 		b := bottleneck{claims, e.creditShare(uint8(class)), preamble + gap, e.credits[class].demand.bits(), fmt.Sprintf("class %d", class), creditLimit}
-		all = append(all, b)
+		// The share of reserved streams comes and goes with them.
+		if !claims[0].Steered {
+			all = append(all, b)
+		}
 		if g := e.gates[class]; g != nil {
 			b.share, b.limit = rate*g.usableShare(p, claims), "gate"
 			all = append(all, b)

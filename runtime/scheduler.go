@@ -27,7 +27,7 @@ type scheduler struct {
 	feed  feed
 
 	gates       [8]*gate
-	retimed     bool // the link's rate has changed, so that queued frames may no longer fit
+	retimed     bool // the link's rate or the gates have changed, so that queued frames may no longer fit
 	warned      bool
 	credits     [8]credit
 	streams     map[streamKey]*shapedStream
@@ -73,9 +73,7 @@ func (s *sim) buildSchedulers() {
 		if e.Arbitration != nil {
 			e.rules = *e.Arbitration
 		}
-		for class := range uint8(8) {
-			e.gates[class] = newGate(e.Shaping, class)
-		}
+		e.buildGates()
 		e.startAfresh()
 		p.transmitter, p.queues = e, new([8]queue)
 		s.configure(p)
@@ -337,26 +335,6 @@ func (e *scheduler) endEarly(free Time) {
 	e.sim.vacate(e.port, free)
 	c := &e.credits[e.class]
 	c.sendsUntil = min(c.sendsUntil, free)
-}
-
-// retime tells the port's scheduler, if it has one, that its link has changed.
-func (s *sim) retime(p *port) {
-	if e, ok := p.transmitter.(*scheduler); ok {
-		e.retimed = len(e.Gates) > 0
-		s.offer(p)
-	}
-}
-
-// dropMisfits drops the next frames that a slower link has made too long for every window.
-func (e *scheduler) dropMisfits() {
-	for l := range e.waiting().each {
-		for e.waiting().has(l) && e.hopeless(e.queue(l).head.Size, l) != "" {
-			e.refuse(e.leave(l), fitsNoWindow)
-		}
-	}
-	if x := &e.partial; x.frame != nil && !x.cuttable && e.hopeless(x.left, lane(x.class)) != "" {
-		e.refuse(e.abandon(), fitsNoWindow)
-	}
 }
 
 func (e *scheduler) cut(stop bool, reason string) {

@@ -263,6 +263,7 @@ func (s *sim) change(c *Change) {
 	case PortTarget:
 		p := &s.ports[c.Index]
 		p.spec = edited(p.spec, c.Port)
+		s.reshape(p)
 		s.reconfigure(s.nodeOf(p.id))
 	case SourceTarget:
 		src := &s.sources[c.Index]

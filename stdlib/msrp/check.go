@@ -42,6 +42,13 @@ func check(g *runtime.Graph, uses []runtime.Use) {
 			}
 		}
 	}
+	for _, timed := range g.Timed {
+		for _, action := range timed.Actions {
+			for _, change := range action.Changes {
+				checkChange(g, change, streams, users)
+			}
+		}
+	}
 	for i := range g.Sources {
 		if source := &g.Sources[i]; !source.Steered && len(users) > 0 {
 			for _, port := range possiblePorts(g, runtime.SourceID(i), loops) {
@@ -51,6 +58,33 @@ func check(g *runtime.Graph, uses []runtime.Use) {
 						"make it a `Stream`, give it another priority, or part the two with `queues` and `classes`")
 				}
 			}
+		}
+	}
+}
+
+// checkChange refuses a timed event that would take a stream away from its shaper, or change the gates that it was admitted for.
+func checkChange(g *runtime.Graph, change runtime.Change, streams []runtime.Use, users map[shapedQueue]runtime.Use) {
+	const cure = "set it before the run, or sweep over it"
+	switch change.Kind {
+	case runtime.PortTarget:
+		before := &g.Ports[change.Index]
+		after := *before
+		change.Port(&after)
+		regated := after.Shaping != before.Shaping && !slices.Equal(after.Shaping.Gates, before.Shaping.Gates)
+		for _, queue := range before.Classes {
+			if use, used := users[shapedQueue{runtime.PortID(change.Index), queue}]; used && (regated || after.Classes != before.Classes) {
+				use.Target.Refuse(fmt.Sprintf("the classes and gate entries of %s cannot change during a run, since stream %s reserves there", before.Name, flowOf(g, use.Source)), cure)
+			}
+		}
+	case runtime.SourceTarget:
+		before := &g.Sources[change.Index]
+		after := *before
+		change.Source(&after)
+		if after.Priority == before.Priority && after.VLAN == before.VLAN {
+			return
+		}
+		if i := slices.IndexFunc(streams, func(use runtime.Use) bool { return use.Source == runtime.SourceID(change.Index) }); i >= 0 {
+			streams[i].Target.Refuse("the priority and VLAN of stream "+g.Flows[before.Flow]+" cannot change during a run, since its reservation names them", cure)
 		}
 	}
 }

@@ -13,12 +13,16 @@ func installGates(at site) {
 	if at.Gates != nil {
 		at.refuseSecond("give a port one list of entries")
 	}
+	at.Gates, at.GateOffset = at.gateEntries(), at.Get("offset").Time()
+}
+
+func (at site) gateEntries() (gates []runtime.GateEntry) {
 	entries := at.Get("entries")
 	entryEnds(entries)
 	for _, entry := range entries.Items() {
-		at.Gates = append(at.Gates, runtime.GateEntry{Open: at.classes(entry.Get("open")), Length: entry.Get("length").Time()})
+		gates = append(gates, runtime.GateEntry{Open: at.classes(entry.Get("open")), Length: entry.Get("length").Time()})
 	}
-	at.GateOffset = at.Get("offset").Time()
+	return gates
 }
 
 func checkGates(at site, c runtime.Crossing) {
@@ -28,6 +32,7 @@ func checkGates(at site, c runtime.Crossing) {
 	if longest >= at.link.Rate.TimeFor(preamble+size) {
 		return
 	}
+	longest = max(longest, at.longestLaterWindow(c.Out, class))
 	switch needed := at.topRate().TimeFor(preamble + size); {
 	case longest == 0:
 		at.Get("entries").Refuse(message+fmt.Sprintf("no entry opens class %d", class), "add the class to an entry's `open`, or change the flow's priority")
@@ -55,14 +60,19 @@ func (at site) topRate() runtime.Rate {
 }
 
 func installCreditShaper(at site) {
-	class, slope := at.class(at.Get("class")), positive(at.Setting, "idle_slope", runtime.Setting.Rate)
+	class, slope := at.class(at.Get("class")), at.idleSlope()
 	if at.IdleSlopes[class] != 0 {
 		at.refuseSecond(fmt.Sprintf("give class %d one shaper, with the sum of the slopes", class))
 	}
+	at.IdleSlopes[class] = slope
+}
+
+func (at site) idleSlope() runtime.Rate {
+	slope := positive(at.Setting, "idle_slope", runtime.Setting.Rate)
 	if slope > at.link.Rate {
 		at.Get("idle_slope").Refuse("`idle_slope` is above the rate of "+at.link.Name, "give the class a share of the link's rate")
 	}
-	at.IdleSlopes[class] = slope
+	return slope
 }
 
 func installPreemption(at site) {

@@ -10,8 +10,8 @@ import (
 
 // Parts implements Gates, CreditShaper, Preemption, AsyncShaper, Arbitration and Policer.
 var Parts = []runtime.Part{
-	onPorts("Gates", installGates, checkGates),
-	onPorts("CreditShaper", installCreditShaper, nil),
+	settable(onPorts("Gates", installGates, checkGates), setGates),
+	settable(onPorts("CreditShaper", installCreditShaper, nil), setCreditShaper),
 	onPorts("Preemption", installPreemption, nil),
 	onPorts("AsyncShaper", installAsyncShaper, checkAsyncShaper),
 	onPorts("Arbitration", installArbitration, checkArbitration),
@@ -27,11 +27,12 @@ type site struct {
 	link  *runtime.Link
 }
 
+func siteOf(g *runtime.Graph, use runtime.Use, id runtime.PortID) site {
+	return site{use, g.Ports[id].Shape(), g, &g.Ports[id], &g.Links[id.Link()]}
+}
+
 // onPorts makes the part of a protocol that changes how ports send. Its check sees each source whose route leaves by the port.
 func onPorts(protocol string, install func(site), check func(site, runtime.Crossing)) runtime.Part {
-	siteOf := func(g *runtime.Graph, use runtime.Use, id runtime.PortID) site {
-		return site{use, g.Ports[id].Shape(), g, &g.Ports[id], &g.Links[id.Link()]}
-	}
 	return runtime.Part{
 		Protocols: []string{protocol},
 		Install: func(g *runtime.Graph, uses []runtime.Use) {

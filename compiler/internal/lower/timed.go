@@ -286,18 +286,42 @@ func (c change) link(cable *model.Link) {
 	edit(c, runtime.LinkTarget, int32(cable.Ends[0].ID.Link()), linkFields, changed, affected, func(c *runtime.Change, f func(*link)) { c.Link = f })
 }
 
-// use changes parameters of a protocol written in .net, which then holds them as variables.
+// use changes parameters of a protocol. One written in .net then holds them as variables.
 func (c change) use(u *model.Use) {
 	changed, affected := u.Changed(c.event.name, c.name, c.statement.Value, c.scope)
 	p := c.uses[u]
 	p.variable = append(p.variable, affected...)
 	c.afterUses = append(c.afterUses, func() {
-		if p.program == nil || slices.Contains(affected, "latency") {
-			c.refuse(c.name.Text + " of " + u.Type.Name.Text)
+		name := c.name.Text + " of " + u.Type.Name.Text
+		if slices.Contains(affected, "latency") {
+			c.refuse(name)
+		}
+		ofLibrary := slices.DeleteFunc(slices.Clone(affected), func(param string) bool { return !changed.Has(param) })
+		if p.part.Set != nil && len(ofLibrary) > 0 {
+			c.part(p, name, changed, ofLibrary)
+		} else if p.program == nil {
+			c.refuse(name)
+		}
+		if p.program == nil {
+			return
 		}
 		for _, param := range affected {
 			target := runtime.Target{Kind: runtime.MachineTarget, Index: int32(p.machine)}
 			c.action().Changes = append(c.action().Changes, runtime.Change{Target: target, Protocol: p.program.Setter(param, changed.Get(param), c.statement.Span)})
 		}
 	})
+}
+
+// part lets the Go behind a protocol say what new values change.
+func (c change) part(p *placed, name string, changed *model.Object, affected []string) {
+	for _, use := range p.uses {
+		use.Setting = c.settingsOf(changed)
+		for _, param := range affected {
+			changes := p.part.Set(c.graph, use, param)
+			if changes == nil {
+				c.refuse(name)
+			}
+			c.action().Changes = append(c.action().Changes, changes...)
+		}
+	}
 }

@@ -12,6 +12,9 @@ import (
 // placed is what has become of one use of a protocol.
 type placed struct {
 	machines []runtime.MachineID
+	// For a protocol written in Go: its part, and what that was given.
+	part runtime.Part
+	uses []runtime.Use
 	// For a protocol written in .net: the parameters that timed events set, and its program.
 	variable []string
 	program  *machine.Program
@@ -29,7 +32,9 @@ func (l *lowering) protocols(parts []runtime.Part) (checks []func()) {
 		}
 		w.Guard(u.At, func() {
 			if part, protocol := partOf(u.Type, parts); part != runtime.None {
-				byPart[part] = append(byPart[part], l.usesOf(u, protocol)...)
+				p := l.uses[u]
+				p.part, p.uses = parts[part], l.usesOf(u, protocol)
+				byPart[part] = append(byPart[part], p.uses...)
 			}
 			if machine.HasHandlers(u.Type) {
 				l.compile(u, compiler)
