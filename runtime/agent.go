@@ -165,6 +165,13 @@ func (a *Agent) Down(f *Frame, port PortID) {
 	}
 }
 
+// Await tells a trace what a frame that the layer keeps is waiting for, or with "" that the wait is over.
+func (a *Agent) Await(f *Frame, what string) {
+	if a.sim.trace != nil {
+		a.sim.traceAt(Kept, f, atNode(a.node.id), what)
+	}
+}
+
 // Drop destroys a frame, with a row in the drops table.
 func (a *Agent) Drop(f *Frame, reason string) { a.sim.drop(f, atNode(a.node.id), reason) }
 

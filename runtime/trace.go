@@ -13,7 +13,7 @@ type Step struct {
 	Queue    uint8  // Queued and Held, at a port with Shaping: which of its queues
 	Hold     Hold   // Held
 	Original *Frame // Copied: the frame that this is a copy of
-	Reason   string // Dropped, Discarded and Withheld; Delivered, if the copy does not count as received
+	Reason   string // Dropped, Discarded, Withheld and Kept; Delivered, if the copy does not count as received
 }
 
 // StepKind says what happens in a [Step].
@@ -36,6 +36,7 @@ const (
 	Preempted // the fragment that was Sent last ends early, and another will be Sent
 	HeadRead  // by a switch that cuts through; it stands for Arrived
 	Stored    // after HeadRead, since the frame cannot cut through at this port
+	Kept      // by a protocol, which waits for Reason; without one, no longer
 )
 
 func (s *sim) traceAt(kind StepKind, f *Frame, at place, reason string) {

@@ -74,6 +74,10 @@ func (t *tracker) walk(step runtime.Step) {
 		w.readHead(step)
 	case runtime.Stored:
 		w.phase, w.hop.Port = stored, step.Port
+	case runtime.Kept:
+		if w.phase, w.awaits = kept, step.Reason; step.Reason == "" {
+			w.phase = inNode
+		}
 	case runtime.Sent:
 		w.phase, w.hop.Port, w.lastBit = onWire, step.Port, step.Until
 	case runtime.Arrived:
@@ -97,7 +101,9 @@ func (t *tracker) settle(w *walker, step runtime.Step) {
 		t.journey.Hops, t.journey.Took = w.hops(), step.At-t.journey.Created
 	case Pending:
 		step.Node, step.Port = w.hop.Node, w.hop.Port
-		step.Reason = [...]string{inNode: "being processed", inQueue: "waiting", onWire: "on the wire", preempted: "preempted", stored: "arriving"}[w.phase]
+		step.Reason = [...]string{
+			inNode: "being processed", inQueue: "waiting", onWire: "on the wire", preempted: "preempted", stored: "arriving", kept: "waiting",
+		}[w.phase]
 		t.stops.add(w, step)
 	}
 	t.finish()

@@ -15,6 +15,7 @@ const (
 	onWire    // until its last bit has left, and then in propagation
 	preempted // once the last bit of its fragment has left
 	stored    // by a switch that would have cut it through
+	kept      // by a protocol
 	ended
 )
 
@@ -28,6 +29,7 @@ type walker struct {
 	waited   int64        // the latest turn of its port that it has waited for
 	lane     uint8        // inQueue: which of its port's queues
 	eligible runtime.Time // inQueue: when its shaper lets it go
+	awaits   string       // kept: what for
 }
 
 // pastHop is a list of finished hops, latest first. Copies share what they have in common.
@@ -56,6 +58,8 @@ func (t *tracker) advance(w *walker, now runtime.Time) {
 		w.hop.wait("while preempted", elapsed-upTo(w.lastBit), 0)
 	case stored:
 		w.hop.wait("for its last bit, since it could not cut through", elapsed, 0)
+	case kept:
+		w.hop.wait("for "+w.awaits, elapsed, 0)
 	case inQueue:
 		port := &t.outlets[w.hop.Port]
 		elapsed = w.bookHolds(port, now)

@@ -90,6 +90,7 @@ func (r *resolver) Down(f *runtime.Frame, port runtime.PortID) {
 		r.ask(n)
 		fallthrough
 	case incomplete:
+		r.Await(f, "an answer to ARP")
 		if n.waiting = append(n.waiting, f); len(n.waiting) > r.queue {
 			r.Drop(n.waiting[0], "ARP queue full")
 			n.waiting = slices.Delete(n.waiting, 0, 1)
@@ -246,6 +247,7 @@ func (r *resolver) learn(n *neighbour, mac runtime.MAC, next state) {
 		r.delay(n)
 	}
 	for _, f := range n.waiting {
+		r.Await(f, "")
 		f.Destination = mac
 		r.Agent.Down(f, n.out.portFor(f))
 	}
