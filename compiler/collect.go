@@ -34,6 +34,9 @@ func (e *Experiment) newCollector(options RunOptions) *collector {
 	c := &collector{Experiment: e, options: options, outcome: &report.Experiment{
 		Name: e.Name, Doc: e.plan.Type.Doc, Seed: at.seed, Confidence: at.confidence,
 	}}
+	if options.Only.Point == 0 {
+		c.outcome.OtherSeeds = e.otherSeeds()
+	}
 	sweeps, names := e.sweeps(), tableNames(e.schemas)
 	for _, name := range options.Tables {
 		schema := tableNamed(e.schemas, name)
@@ -55,6 +58,17 @@ func (e *Experiment) newCollector(options RunOptions) *collector {
 	slices.Sort(c.needed)
 	c.needed = slices.Compact(c.needed)
 	return c
+}
+
+// otherSeeds returns the seeds that differ from the first point's, each once.
+func (e *Experiment) otherSeeds() (seeds []int64) {
+	known := map[int64]bool{e.points[0].seed: true}
+	for _, p := range e.points {
+		if !known[p.seed] {
+			known[p.seed], seeds = true, append(seeds, p.seed)
+		}
+	}
+	return seeds
 }
 
 func (e *Experiment) sweeps() (names []string) {

@@ -16,7 +16,8 @@ type Document struct {
 // Experiment is the outcome of all runs of one experiment.
 type Experiment struct {
 	Name, Doc    string
-	Seed         int64
+	Seed         int64        // of the first run
+	OtherSeeds   []int64      // if a sweep changes it
 	Duration     runtime.Time // of the first run
 	Uneven       bool         // not all runs have that duration
 	Points, Runs int          // sweep points, and runs over all of them

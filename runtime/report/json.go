@@ -19,6 +19,7 @@ type jsonExperiment struct {
 	Name       string        `json:"name"`
 	Doc        string        `json:"doc"`
 	Seed       int64         `json:"seed"`
+	OtherSeeds []int64       `json:"other_seeds,omitempty"`
 	Duration   float64       `json:"duration"`
 	Points     int           `json:"points"`
 	Runs       int           `json:"runs"`
@@ -51,7 +52,7 @@ func writeJSON(out *bufio.Writer, d *Document) error {
 	document := jsonDocument{d.File, d.Version, []jsonExperiment{}}
 	for _, e := range d.Experiments {
 		experiment := jsonExperiment{
-			Name: e.Name, Doc: e.Doc, Seed: e.Seed, Duration: seconds.of(float64(e.Duration)),
+			Name: e.Name, Doc: e.Doc, Seed: e.Seed, OtherSeeds: e.OtherSeeds, Duration: seconds.of(float64(e.Duration)),
 			Points: e.Points, Runs: e.Runs, Confidence: e.Confidence,
 			Reports: []jsonReport{}, Verdicts: []jsonVerdict{}, Warnings: append([]string{}, e.Warnings...),
 		}

@@ -20,7 +20,19 @@ func origin(d *Document, e *Experiment) string {
 	if e.Points > 1 {
 		runs += " over " + count(e.Points, "sweep point")
 	}
-	return join(", ", d.File, fmt.Sprintf("seed %d", e.Seed), runs, join(" ", "netrial", d.Version))
+	return join(", ", d.File, seedsInWords(e), runs, join(" ", "netrial", d.Version))
+}
+
+func seedsInWords(e *Experiment) string {
+	const mostListed = 5
+	seeds := append([]int64{e.Seed}, e.OtherSeeds...)
+	switch {
+	case len(seeds) == 1:
+		return fmt.Sprintf("seed %d", seeds[0])
+	case len(seeds) > mostListed:
+		return fmt.Sprintf("%d seeds from %d to %d", len(seeds), slices.Min(seeds), slices.Max(seeds))
+	}
+	return "seeds " + strings.Trim(fmt.Sprint(seeds), "[]")
 }
 
 // outcome sums up verdicts, and tells whether all passed.

@@ -143,7 +143,7 @@ func (e *Expectations) Judge(r *Run, command string) {
 				trial.widen(reading)
 			}
 			if trial.Checked++; trial.Checked == 1 || !holds && trial.Passed {
-				trial.Seen = seen(readings, row)
+				trial.Seen = seen(readings)
 				trial.Where = strings.Join(slices.DeleteFunc([]string{r.Label, t.identify(row)}, isBlank), ", ")
 			}
 			if !holds && trial.Passed {
@@ -170,8 +170,8 @@ func (e *Expectations) trialOf(s *lang.Expect) *trial {
 
 func isBlank(s string) bool { return s == "" }
 
-func seen(readings []reading, row []runtime.Cell) string {
-	if row == nil {
+func seen(readings []reading) string {
+	if readings == nil {
 		return noRow
 	}
 	parts := make([]string, len(readings))
@@ -181,7 +181,7 @@ func seen(readings []reading, row []runtime.Cell) string {
 	return strings.Join(parts, ", ")
 }
 
-// judge hears the outcome of one test: of a row, of a window's rows, or without a row, of the lack of any.
+// judge hears the outcome of one test: of a row, of a window's rows, or with nil readings, of the lack of any.
 type judge func(holds bool, readings []reading, row []runtime.Cell)
 
 func (t *test) run(judge judge) {
@@ -200,7 +200,7 @@ func (t *test) run(judge judge) {
 }
 
 func (t *test) runEach(rows [][]runtime.Cell, judge judge) {
-	var readings []reading
+	readings := []reading{}
 	for _, row := range rows {
 		f := t.formula(t.statement.Condition, t.unitOf(row))
 		holds := f.of(t.reader(row)).Number == 1
@@ -220,12 +220,16 @@ func (t *test) runGrouped(rows [][]runtime.Cell, judge judge) {
 				entries = append(entries, t.inputs.of(t.view, row))
 			}
 		}
-		if len(entries) == 0 && t.onlyCounts() && t.admits(window) {
+		switch {
+		case len(entries) > 0:
+			t.runGroup(entries, window, judge)
+		case !t.admits(window):
+		case t.onlyCounts():
 			entries = t.inputs.samples(t.view, runtime.Cell{})
 			entries[0].absent = true
-		}
-		if len(entries) > 0 {
 			t.runGroup(entries, window, judge)
+		default:
+			judge(false, nil, window)
 		}
 	}
 }
