@@ -1,6 +1,7 @@
 package machine
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/netrial/netrial/compiler/internal/eval"
@@ -56,7 +57,7 @@ func plainName(x lang.Expr) *lang.Name {
 	return name
 }
 
-// Lint warns of states that cannot be reached and of timers that nothing handles.
+// Lint warns of states that cannot be reached, of timers that nothing handles and of handlers that never run.
 func Lint(protocol *model.Type) (warnings lang.Diagnostics) {
 	o := outlineOf(protocol)
 	reached, called, handled := map[string]bool{}, map[string]bool{}, map[string]bool{}
@@ -110,5 +111,63 @@ func Lint(protocol *model.Type) (warnings lang.Diagnostics) {
 			warn(name, "nothing handles timer "+name.Text, "add on "+name.Text+" { ... }, or remove the timer")
 		}
 	}
+	for _, handlers := range handlerGroups(protocol) {
+		for i, on := range handlers {
+			if j := slices.IndexFunc(handlers[:i], func(earlier *lang.On) bool { return o.shadows(protocol, earlier, on) }); j >= 0 {
+				line, _ := handlers[j].Position()
+				warn(on.Event, fmt.Sprintf("this handler never runs, since the one on line %d comes first and always matches", line),
+					"move it above that one, or join the two")
+			}
+		}
+	}
 	return warnings
+}
+
+// handlerGroups returns a protocol's own handlers outside states, and those of each state, in the order in which they are tried.
+func handlerGroups(protocol *model.Type) [][]*lang.On {
+	groups, states := [][]*lang.On{nil}, []string{""}
+	for _, statement := range protocol.Body {
+		switch s := statement.(type) {
+		case *lang.On:
+			groups[0] = append(groups[0], s)
+		case *lang.State:
+			if !slices.Contains(states, s.Name.Text) {
+				groups, states = append(groups, nil), append(states, s.Name.Text)
+			}
+			i := slices.Index(states, s.Name.Text)
+			for _, on := range s.Body {
+				groups[i] = append(groups[i], on.(*lang.On))
+			}
+		}
+	}
+	return groups
+}
+
+// shadows reports whether a handler takes every event that a later one could, and passes none on.
+func (o *outline) shadows(protocol *model.Type, earlier, later *lang.On) bool {
+	covers := func(x, y lang.Expr) bool { return x == nil || y != nil && lang.PrintExpr(x) == lang.PrintExpr(y) }
+	sameEvent := earlier.Event.Text == later.Event.Text
+	if base := protocol.Program().Type(earlier.Event.Text); base != nil && base.Kind == "message" {
+		sameEvent = protocol.Program().Type(later.Event.Text).Extends(base)
+	}
+	return sameEvent && earlier.Guard == nil && covers(earlier.Port, later.Port) && !o.callsSuper(earlier.Body, map[string]bool{})
+}
+
+func (o *outline) callsSuper(body []lang.Stmt, called map[string]bool) bool {
+	return slices.ContainsFunc(body, func(statement lang.Stmt) bool {
+		switch s := statement.(type) {
+		case *lang.If:
+			return o.callsSuper(slices.Concat(s.Then, s.Else), called)
+		case *lang.For:
+			return o.callsSuper(s.Body, called)
+		case *lang.Do:
+			name := s.Call.Func.Text
+			if a, declared := o.actions[name]; declared && !called[name] {
+				called[name] = true
+				return o.callsSuper(a.Body, called)
+			}
+			return name == "super"
+		}
+		return false
+	})
 }
