@@ -295,7 +295,11 @@ func (h *halfDuplex) finish() {
 
 func (h *halfDuplex) drop(f *Frame, reason string) {
 	h.sim.drop(f, place(h.port.id), reason)
-	if reason == lateCollision {
+	switch {
+	case reason != lateCollision:
+	case h.port.cuts+h.peer.port.cuts > 0:
+		h.sim.warn("link %s has late collisions: one direction has failed, so one end does not hear the other", h.port.link.Name)
+	default:
 		h.sim.warn("link %s has late collisions: it is too long for half duplex at its rate", h.port.link.Name)
 	}
 }

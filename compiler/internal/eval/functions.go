@@ -48,6 +48,11 @@ func (e Evaluator) call(call *lang.Call) Value {
 	if _, ok := distributions[name]; ok {
 		return e.distribute(name, e.Args(call), at)
 	}
+	if name == "_refuse" { // the library's way to turn down a parameter, with a message and a cure
+		WantArgs(call, 2)
+		args := e.Args(call)
+		Fail(at, wantString(args[1], at), "%s", wantString(args[0], at))
+	}
 	arity, known := arities[name]
 	if name == "default" {
 		Fail(call.Func.Span, "write the value alone; any parameter may be overridden", "unknown function default")

@@ -231,10 +231,16 @@ func (c change) apply(o *model.Object) (*model.Object, []string) {
 // edit adds the changes of some parameters to one vertex.
 func edit[T any](c change, kind runtime.TargetKind, index int32, fields []field[T], changed *model.Object, affected []string, store func(*runtime.Change, func(*T))) {
 	target := runtime.Target{Kind: kind, Index: index}
+	fieldOf := func(param string) int {
+		return slices.IndexFunc(fields, func(f field[T]) bool { return slices.Contains(f.params, param) && !f.fixed })
+	}
+	if name := c.name.Text; slices.Contains(affected, name) && fieldOf(name) < 0 {
+		c.refuse(name)
+	}
 	for _, param := range affected {
-		i := slices.IndexFunc(fields, func(f field[T]) bool { return slices.Contains(f.params, param) })
-		if i < 0 || fields[i].fixed {
-			c.refuse(param)
+		i := fieldOf(param)
+		if i < 0 {
+			c.refuse(param + ", which depends on " + c.name.Text + ",")
 		}
 		// Each change is worked out from the values at the start, so a second would undo the first.
 		key := timedField{target, fields[i].params[0]}
