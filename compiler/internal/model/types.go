@@ -46,7 +46,14 @@ var roots = map[string]string{"channel": "Channel", "traffic": "Traffic", "proto
 // IPv4Message names the type that a message over IPv4 extends.
 const IPv4Message = "_IPv4Message"
 
-func (t *Type) What() string   { return "a " + t.Kind + " type" }
+func (t *Type) What() string { return typeOfKind(t.Kind) }
+
+func typeOfKind(kind string) string {
+	if kind == "experiment" {
+		return "an experiment"
+	}
+	return "a " + kind + " type"
+}
 func (t *Type) String() string { return t.Name.Text }
 
 // InLibrary reports whether the standard library declares the type.
@@ -118,7 +125,13 @@ func (t *Type) title() string {
 
 func (t *Type) want(kind string, at lang.Span) *Type {
 	if t.Kind != kind {
-		eval.Fail(at, eval.Suggest("", t.program.TypeNames(kind), "the "+kind+" types are"), "%s is %s, not a %s type", t, t.What(), kind)
+		cure := eval.Suggest("", t.program.TypeNames(kind), "the "+kind+" types are")
+		if library := t.program.library; library != nil {
+			if hidden := library.types[t.Name.Text]; hidden != nil && hidden.Kind == kind {
+				cure = "rename your " + t.Kind + ": it hides the library's " + kind + " of that name"
+			}
+		}
+		eval.Fail(at, cure, "%s is %s, not %s", t, t.What(), typeOfKind(kind))
 	}
 	if t.state == broken {
 		panic(eval.Poison{})
