@@ -17,6 +17,7 @@ type Agent struct {
 	layer    Layer
 	picky    Selective
 	filter   Filter
+	transit  Transit
 	running  bool
 	faults   int
 	starter  *timer

@@ -33,7 +33,7 @@ func (s *sim) buildInlets() []bool {
 	}
 	for i := range s.nodes {
 		n := &s.nodes[i]
-		if cuts[i] = cuts[i] && n.Forwards; !cuts[i] {
+		if cuts[i] = cuts[i] && (n.Forwards || n.OwnRelay); !cuts[i] {
 			continue
 		}
 		n.plain, s.cutsThrough = false, true
@@ -92,17 +92,25 @@ func (s *sim) needsWhole(n *node, in *inlet, f *Frame) bool {
 // readHead relays a frame that has only begun to arrive, or lets it arrive in full.
 func (s *sim) readHead(n *node, f *Frame) {
 	in := s.ports[f.ingress.Peer()].inlet
-	if s.needsWhole(n, in, f) {
+	switch {
+	case n.OwnRelay:
+		s.passOn(n, in, f)
+	case s.needsWhole(n, in, f):
 		s.schedule(f, f.arrives, arriveEvent)
-		return
+	default:
+		s.takeHead(n, in, f)
+		if s.passesFilters(n, f) {
+			s.climb(n, 0, f, f.ingress)
+		}
 	}
+}
+
+// takeHead brings a frame into its node ahead of its last bit.
+func (s *sim) takeHead(n *node, in *inlet, f *Frame) {
 	in.upstream = f.feed
 	f.where, f.node, f.lag, f.feed = held, n.id, f.arrives-s.now, feed{f.ingress, f.arrives}
 	if s.trace != nil {
 		s.trace(Step{Kind: HeadRead, At: s.now, Until: f.arrives, Frame: f, Node: n.id, Port: f.ingress})
-	}
-	if s.passesFilters(n, f) {
-		s.climb(n, 0, f, f.ingress)
 	}
 }
 

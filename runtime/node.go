@@ -89,6 +89,10 @@ func (s *sim) arrive(f *Frame) {
 		s.discard(f, place(f.ingress), portDisabled)
 		return
 	}
+	if f.goneOn {
+		s.complete(n, f)
+		return
+	}
 	if !n.inspects && f.Message == 0 || (n.OwnRelay || !s.isTaken(n, f)) && s.passesFilters(n, f) {
 		s.climb(n, 0, f, f.ingress)
 	}

@@ -93,6 +93,7 @@ func (a *Agent) renew() {
 	a.layer, _ = a.protocol.(Layer)
 	a.picky, _ = a.protocol.(Selective)
 	a.filter, _ = a.protocol.(Filter)
+	a.transit, _ = a.protocol.(Transit)
 	for _, c := range a.changes {
 		c.Protocol(a.protocol)
 	}

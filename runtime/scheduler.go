@@ -47,6 +47,7 @@ type scheduler struct {
 type passage struct {
 	eligible Time   // when its shaper lets it go, or else when it joined its queue
 	order    uint32 // in which it joined
+	goneOn   bool   // it is arriving at a node that has sent a copy on already
 	lag      Time   // by how much it is ahead of its last bit in a switch that cuts through
 	feed     feed
 }

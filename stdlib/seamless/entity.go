@@ -80,7 +80,7 @@ func later(t, by runtime.Time) runtime.Time { return t + min(by, runtime.Never-t
 func (e *entity) Down(f *runtime.Frame, _ runtime.PortID) {
 	sender := e.station(f.Source)
 	e.number(f, sender)
-	e.offer(f, local, sender)
+	e.offer(f, local, sender, 0)
 }
 
 func (e *entity) number(f *runtime.Frame, sender *station) {
@@ -90,7 +90,10 @@ func (e *entity) number(f *runtime.Frame, sender *station) {
 }
 
 // Up handles a frame that has arrived.
-func (e *entity) Up(f *runtime.Frame, port runtime.PortID) {
+func (e *entity) Up(f *runtime.Frame, port runtime.PortID) { e.arrive(f, port, 0) }
+
+// arrive handles a whole frame, of which some outputs have had a copy while it came in.
+func (e *entity) arrive(f *runtime.Frame, port runtime.PortID, served outputs) {
 	in, sender := e.index(port), e.station(f.Source)
 	tag := e.ports[in].tag
 	numbered := tag != runtime.NoRedundancy && f.Redundancy.Kind == tag
@@ -106,7 +109,7 @@ func (e *entity) Up(f *runtime.Frame, port runtime.PortID) {
 	case !numbered: // from an ordinary host on one LAN of PRP, so that there is no other copy
 		e.send(f, in, e.wanted(f, in))
 		return
-	case tag == runtime.HSRTag && (f.Source == e.address || e.proxies() && sender.proxied > e.Now()):
+	case tag == runtime.HSRTag && e.hasSent(f, sender):
 		e.removed.Count()
 		e.Discard(f, "back at its sender")
 		return
@@ -116,7 +119,12 @@ func (e *entity) Up(f *runtime.Frame, port runtime.PortID) {
 	if isSupervision(f) {
 		e.noteSupervision(f, in)
 	}
-	e.offer(f, in, sender)
+	e.offer(f, in, sender, served)
+}
+
+// hasSent reports whether a frame from the ring has entered it here.
+func (e *entity) hasSent(f *runtime.Frame, sender *station) bool {
+	return f.Source == e.address || e.proxies() && sender.proxied > e.Now()
 }
 
 func netIDOf(f *runtime.Frame) uint8 {
@@ -163,19 +171,19 @@ func (e *entity) wanted(f *runtime.Frame, in int) outputs {
 }
 
 // offer gives a numbered frame to those of its outputs that have not had it.
-func (e *entity) offer(f *runtime.Frame, in int, sender *station) {
-	wanted := e.wanted(f, in)
-	if wanted == 0 {
+func (e *entity) offer(f *runtime.Frame, in int, sender *station, served outputs) {
+	wanted := e.wanted(f, in) &^ served
+	if wanted|served == 0 {
 		e.Discard(f, "not for this node")
 		return
 	}
 	r := sender.find(f.Redundancy.Sequence, 1<<in, e.Now(), e.device)
 	repeated := wanted & r.sent
-	r.sent |= wanted
+	r.sent |= wanted | served
 	if repeated != 0 {
 		e.noteDuplicate(f, repeated)
 	}
-	if repeated == wanted {
+	if repeated == wanted && wanted != 0 {
 		e.Discard(f, "taken for a duplicate")
 		return
 	}

@@ -29,6 +29,9 @@ func (p *plant) node(kind string, passes bool, settings string) int {
 	if kind != "Host" && kind != "Switch" {
 		settings += "\nlife_check = 1ms" // so that supervision frames are under way too
 	}
+	if (kind == "HSRNode" || strings.Contains(settings, "hsr_san")) && p.IntN(3) > 0 {
+		settings += "\ncut_through = 26B"
+	}
 	fmt.Fprintf(p, "node n%d: %s { %s }\n", len(p.nodes), kind, settings)
 	p.nodes = append(p.nodes, member{passes: passes})
 	return len(p.nodes) - 1

@@ -117,6 +117,7 @@ func newDevice(g *runtime.Graph, use runtime.Use) *device {
 		g.Ports[port.AsPort()].Pair = uint8(1 + i/2)
 	}
 	d.attachOthers(g, slices.DeleteFunc(slices.Clone(node.Ports), func(p runtime.PortID) bool { return d.index(p) != local }))
+	d.checkCutThrough(node)
 
 	for in := range d.reach {
 		d.reach[in] = (1<<len(d.ports) - 1) &^ (1 << in)
@@ -158,7 +159,7 @@ func (d *device) refuseBridging(node *runtime.Node) {
 		name  string
 		given bool
 	}{
-		{"forwarding", node.Forwards}, {"learning", node.Learning}, {"cut_through", node.CutThrough > 0},
+		{"forwarding", node.Forwards}, {"learning", node.Learning},
 		{"buffer", node.Buffer > 0}, {"processor", node.OneProcessor},
 	} {
 		if setting.given {
@@ -178,6 +179,7 @@ func (n *network) checkChanges() {
 				}
 				d, node := n.at[change.Index], n.Nodes[change.Index]
 				change.Node(&node)
+				d.checkCutThrough(&node)
 				if d.refuseBridging(&node); node.Ageing != d.ageing {
 					d.Target.Refuse("the ageing of "+d.name+" cannot change during a run", "set it without `at`")
 				}

@@ -157,7 +157,7 @@ func unmet(n *node, needs ...need) *misfit {
 }
 
 func nodeMisfit(g *runtime.Graph, n *node) *misfit {
-	if !n.Forwards && n.CutThrough > 0 {
+	if !n.Forwards && !n.OwnRelay && n.CutThrough > 0 {
 		return &misfit{"cut_through", n.Name + " cannot cut through, since it is no ordinary switch that forwards", "leave cut_through out on this node"}
 	}
 	for _, id := range n.Ports {
