@@ -184,11 +184,16 @@ func (i *iface) hears(f *runtime.Frame, port runtime.PortID) bool {
 	return inVLAN && (i.covers(port) || !f.Destination.IsGroup())
 }
 
-// confirm renews the entry of the neighbour that has handed over a packet.
+// confirm renews the entry of the neighbour that has handed over a packet, even one that has failed or is not yet resolved.
 func (r *resolver) confirm(f *runtime.Frame) {
-	from, _ := r.host.nextHop(inet.Packet(f.Payload).Source())
-	if n := r.table[from]; n != nil && n.state >= reachable && n.mac == f.Source {
+	source := inet.Packet(f.Payload).Source()
+	from, _ := r.host.nextHop(source)
+	switch n := r.table[from]; {
+	case n == nil:
+	case n.state >= reachable && n.mac == f.Source:
 		r.learn(n, n.mac, reachable)
+	case n.state < reachable && from == source: // a routed packet may have come by another router than ours
+		r.learn(n, f.Source, reachable)
 	}
 }
 
