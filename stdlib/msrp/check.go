@@ -21,7 +21,7 @@ func check(g *runtime.Graph, uses []runtime.Use) {
 		byNode[use.Node] = use
 		checkPorts(g, use)
 	}
-	loops := loopsOf(g)
+	all := newWays(g)
 	users := map[shapedQueue]runtime.Use{}
 	for _, use := range streams {
 		source := &g.Sources[use.Source]
@@ -29,12 +29,16 @@ func check(g *runtime.Graph, uses []runtime.Use) {
 			use.Target.Refuse("MSRP cannot reserve for stream "+flowOf(g, use.Source)+", which another protocol steers or replicates",
 				"make it `Periodic`, and give it bandwidth with `CreditShaper`")
 		}
-		for _, port := range possiblePorts(g, use.Source, loops) {
+		for port, priority := range all.of(use.Source, source.Priority) {
 			station, found := byNode[g.Ports[port].Node]
 			if !found {
 				refuseMissing(g, use, g.Ports[port].Node, "bridge")
 			}
-			queue := shapedQueue{port, g.Ports[port].Classes[source.Priority]}
+			if priority != source.Priority {
+				use.Target.Refuse(fmt.Sprintf("stream %s leaves by %s with priority %d instead of %d, and so would miss its reservation",
+					flowOf(g, use.Source), g.Ports[port].Name, priority, source.Priority), "let the switches on its way take the priority from its tag: see `priority_from`")
+			}
+			queue := shapedQueue{port, g.Ports[port].Classes[priority]}
 			if _, seen := users[queue]; !seen {
 				users[queue] = use
 				checkQueue(g, use, queue)
@@ -42,28 +46,39 @@ func check(g *runtime.Graph, uses []runtime.Use) {
 			}
 		}
 	}
+	if len(users) == 0 {
+		return
+	}
+	for i := range g.Sources {
+		checkStranger(all, runtime.SourceID(i), g.Sources[i].Priority, users)
+	}
 	for _, timed := range g.Timed {
 		for _, action := range timed.Actions {
 			for _, change := range action.Changes {
-				checkChange(g, change, streams, users)
-			}
-		}
-	}
-	for i := range g.Sources {
-		if source := &g.Sources[i]; !source.Steered && len(users) > 0 {
-			for _, port := range possiblePorts(g, runtime.SourceID(i), loops) {
-				if use, shared := users[shapedQueue{port, g.Ports[port].Classes[source.Priority]}]; shared {
-					use.Target.Refuse(fmt.Sprintf("flow %s has no reservation, but shares the queue of stream %s at %s and would use up its bandwidth",
-						g.Flows[source.Flow], flowOf(g, use.Source), g.Ports[port].Name),
-						"make it a `Stream`, give it another priority, or part the two with `queues` and `classes`")
-				}
+				checkChange(all, change, streams, users)
 			}
 		}
 	}
 }
 
+// checkStranger refuses a source without a reservation whose frames of some priority would come into the queue of a stream.
+func checkStranger(all ways, id runtime.SourceID, made uint8, users map[shapedQueue]runtime.Use) {
+	g, source := all.graph, &all.graph.Sources[id]
+	if source.Steered {
+		return
+	}
+	for port, priority := range all.of(id, made) {
+		if use, shared := users[shapedQueue{port, g.Ports[port].Classes[priority]}]; shared {
+			use.Target.Refuse(fmt.Sprintf("flow %s has no reservation, but shares the queue of stream %s at %s and would use up its bandwidth",
+				g.Flows[source.Flow], flowOf(g, use.Source), g.Ports[port].Name),
+				"make it a `Stream`, give it another priority, or part the two with `queues` and `classes`")
+		}
+	}
+}
+
 // checkChange refuses a timed event that would take a stream away from its shaper, or change the gates that it was admitted for.
-func checkChange(g *runtime.Graph, change runtime.Change, streams []runtime.Use, users map[shapedQueue]runtime.Use) {
+func checkChange(all ways, change runtime.Change, streams []runtime.Use, users map[shapedQueue]runtime.Use) {
+	g := all.graph
 	const cure = "set it before the run, or sweep over it"
 	switch change.Kind {
 	case runtime.PortTarget:
@@ -83,6 +98,7 @@ func checkChange(g *runtime.Graph, change runtime.Change, streams []runtime.Use,
 		if after.Priority == before.Priority && after.VLAN == before.VLAN {
 			return
 		}
+		checkStranger(all, runtime.SourceID(change.Index), after.Priority, users)
 		if i := slices.IndexFunc(streams, func(use runtime.Use) bool { return use.Source == runtime.SourceID(change.Index) }); i >= 0 {
 			streams[i].Target.Refuse("the priority and VLAN of stream "+g.Flows[before.Flow]+" cannot change during a run, since its reservation names them", cure)
 		}
@@ -123,61 +139,4 @@ func warnOnce(g *runtime.Graph, warning string) {
 	if !slices.Contains(g.Warnings, warning) {
 		g.Warnings = append(g.Warnings, warning)
 	}
-}
-
-// possiblePorts returns the egress ports that a source's frames may take: its route, and the loops of learning switches that this touches.
-func possiblePorts(g *runtime.Graph, source runtime.SourceID, loops map[int]*loop) []runtime.PortID {
-	route := routeOf(g, source)
-	if g.Sources[source].Pinned {
-		return route
-	}
-	ports, seen := slices.Clone(route), map[*loop]bool{nil: true}
-	for _, port := range route {
-		if l := loops[port.Link()]; !seen[l] {
-			seen[l], ports = true, append(ports, *l...)
-		}
-	}
-	return ports
-}
-
-// loop is the ports of a biconnected component: where a route takes one of its links, a redundancy protocol may choose any other.
-type loop []runtime.PortID
-
-// loopsOf returns the loop of each link that lies on a cycle of learning switches. It is Hopcroft and Tarjan's search.
-func loopsOf(g *runtime.Graph) map[int]*loop {
-	loops, depths := map[int]*loop{}, make([]int, len(g.Nodes))
-	learns := func(n runtime.NodeID) bool { return g.Nodes[n].Learning && g.Nodes[n].Forwards }
-	var pending loop
-	// search returns the least depth that a link from below the node leads to.
-	var search func(n runtime.NodeID, by runtime.PortID, depth int) int
-	search = func(n runtime.NodeID, by runtime.PortID, depth int) int {
-		depths[n] = depth
-		least := depth
-		for _, port := range g.Nodes[n].Ports {
-			next, mark := g.Ports[port.Peer()].Node, len(pending)
-			if port == by || !learns(next) || depths[next] >= depth {
-				continue
-			}
-			pending = append(pending, port, port.Peer())
-			if depths[next] > 0 {
-				least = min(least, depths[next])
-			} else if below := search(next, port.Peer(), depth+1); below < depth {
-				least = min(least, below)
-			} else {
-				if found := slices.Clone(pending[mark:]); len(found) > 2 {
-					for _, member := range found {
-						loops[member.Link()] = &found
-					}
-				}
-				pending = pending[:mark]
-			}
-		}
-		return least
-	}
-	for n := range runtime.NodeID(len(g.Nodes)) {
-		if learns(n) && depths[n] == 0 {
-			search(n, runtime.None, 1)
-		}
-	}
-	return loops
 }
