@@ -98,7 +98,7 @@ func (s *sim) bottlenecks(p *port, claims []claim) []bottleneck {
 	var byClass [8][]claim
 	var own []claim
 	for _, c := range claims {
-		l := e.laneOf(&Frame{ingress: c.In, Priority: c.Crossing.Priority})
+		l := e.laneOf(&Frame{ingress: c.In, Priority: c.Priority})
 		byClass[l.class()] = append(byClass[l.class()], c)
 		if l >= ownLanes {
 			own = append(own, c)
@@ -128,7 +128,7 @@ func (s *sim) bottlenecks(p *port, claims []claim) []bottleneck {
 func (g *gate) usableShare(p *port, claims []claim) float64 {
 	shortest, longest := Never, Time(0)
 	for _, c := range claims {
-		t := p.timeFor(preamble + c.Crossing.Size + gap)
+		t := p.timeFor(preamble + c.Size + gap)
 		shortest, longest = min(shortest, t), max(longest, t)
 	}
 	var usable float64
@@ -146,7 +146,7 @@ func (b *bottleneck) load(duration Time) float64 {
 	var loads [steps - steps/4 + 1]float64
 	var made, underWay float64
 	for _, c := range b.claims {
-		bits, burst, every := 8*float64(c.Crossing.Size+b.overhead), float64(c.Pattern.Burst), float64(c.Pattern.Every.Fixed)
+		bits, burst, every := 8*float64(c.Size+b.overhead), float64(c.Pattern.Burst), float64(c.Pattern.Every.Fixed)
 		made, underWay = made+bits*float64(c.made), underWay+2*bits*burst
 		end := float64(c.Stop)
 		if c.Count >= 0 {
