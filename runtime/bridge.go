@@ -190,7 +190,11 @@ func (s *sim) relayByTable(n *node, f *Frame) {
 			return
 		}
 	}
-	switch i := b.table.find(stationOf(f.Destination, b.vlanOf(f))); {
+	i := int32(0)
+	if !f.Destination.IsGroup() {
+		i = b.table.find(stationOf(f.Destination, b.vlanOf(f)))
+	}
+	switch {
 	case i == 0 || s.now-b.table.entries[i].at >= n.Ageing:
 		s.flood(n, f, n.Ports)
 	case b.table.entries[i].port == f.ingress:

@@ -167,7 +167,7 @@ func (c *calendar) retune(now, pace, eventPace Time) {
 		}
 	}
 	if gaps > 0 {
-		c.shift = uint8(max(min(magnitudes/gaps-3, bits.Len64(uint64(pace))-1), 0))
+		c.shift = uint8(max(min(magnitudes/gaps-3, bits.Len64(uint64(pace))-3), 0))
 	}
 	if wanted := max(minBuckets, 8<<bits.Len(uint(len(c.sorted)))); wanted > len(c.buckets) {
 		c.buckets, c.occupied = make([]int32, wanted), make([]uint64, wanted/64)

@@ -150,7 +150,7 @@ type framePool struct {
 }
 
 func (p *framePool) at(index int32) *Frame {
-	return &p.chunks[index>>chunkBits][index&(1<<chunkBits-1)]
+	return &p.chunks[uint32(index)>>chunkBits][uint32(index)%(1<<chunkBits)]
 }
 
 func (p *framePool) all(yield func(*Frame) bool) {

@@ -38,8 +38,7 @@ type halfDuplex struct {
 
 	// The latest attempt.
 	start, end Time
-	jamFrom    Time // the end of its preamble
-	lateFrom   Time // the end of its first slot
+	rate       Rate
 	lag        Time // from a bit's leaving to its arrival
 	collided   bool
 	ahead      bool   // the frame has set out
@@ -67,7 +66,8 @@ func (s *sim) buildHalfDuplex(a, b *port) {
 }
 
 func (h *halfDuplex) admit(f *Frame) {
-	if !h.sim.join(h.port, f) {
+	// Behind another frame, it changes nothing about the next attempt.
+	if !h.sim.join(h.port, f) || h.port.length > 1 {
 		return
 	}
 	if at := h.nextChance(); at == h.sim.now {
@@ -102,6 +102,13 @@ func (h *halfDuplex) hasWork() bool {
 // nextChance returns when the station may begin, as far as is known now. It does not hear a carrier that arrives at
 // that very instant, so a station that has deferred collides with the next frame of a peer that sends back to back.
 func (h *halfDuplex) nextChance() Time {
+	if len(h.heard) == 0 {
+		return max(h.sim.now, h.ready)
+	}
+	return h.afterCarriers()
+}
+
+func (h *halfDuplex) afterCarriers() Time {
 	at, rest, passed := max(h.sim.now, h.ready), h.port.timeFor(gap), 0
 	for i := range h.heard {
 		c := &h.heard[i]
@@ -135,9 +142,8 @@ func (h *halfDuplex) wake(at Time) {
 // attempt begins to send the station's frame.
 func (h *halfDuplex) attempt() {
 	s, p, peer, now := h.sim, h.port, h.peer, h.sim.now
-	slot := slotAt(p.link.Rate)
-	h.start, h.end = now, now.after(p.timeFor(preamble+max(h.frame.Size, slot)))
-	h.jamFrom, h.lateFrom = now.after(p.timeFor(preamble)), now.after(p.timeFor(slot))
+	h.rate = p.link.Rate
+	h.start, h.end = now, now.after(p.timeFor(preamble+max(h.frame.Size, slotAt(h.rate))))
 	h.ready = h.end.after(p.timeFor(gap))
 	h.lag = sample(s, &p.spec.Delay).after(p.link.Length)
 	h.collided, h.doom = false, ""
@@ -175,7 +181,9 @@ func (h *halfDuplex) attempt() {
 }
 
 func (h *halfDuplex) hear(c carrier) {
-	if len(h.heard) == cap(h.heard) {
+	if n := len(h.heard); n > 0 && h.heard[n-1].to <= h.sim.now-h.port.timeFor(gap) {
+		h.heard = h.heard[:0]
+	} else if n == cap(h.heard) {
 		h.nextChance() // forgets what has passed
 	}
 	h.heard = append(h.heard, c)
@@ -214,7 +222,8 @@ func (h *halfDuplex) collide(at Time) {
 	s, p := h.sim, h.port
 	h.takeBack()
 	s.uncount(p, h.frame)
-	h.collided, h.doom, h.end = true, "", max(at, h.jamFrom).after(p.timeFor(jam))
+	jamFrom, lateFrom := h.start.after(h.rate.TimeFor(preamble)), h.start.after(h.rate.TimeFor(slotAt(h.rate)))
+	h.collided, h.doom, h.end = true, "", max(at, jamFrom).after(p.timeFor(jam))
 	p.sent.busy += h.end - p.freeAt
 	p.freeAt = h.end
 	p.sent.collisions++
@@ -225,7 +234,7 @@ func (h *halfDuplex) collide(at Time) {
 	h.collisions++
 	h.ready = h.end.after(p.timeFor(gap))
 	switch {
-	case at > h.lateFrom:
+	case at > lateFrom:
 		h.doom = lateCollision
 	case h.collisions >= p.link.Attempts && p.link.Attempts > 0:
 		h.doom = tooManyCollisions

@@ -32,7 +32,15 @@ func (p *processor) reset() {
 
 func (p *processor) admit(f *Frame) {
 	s := p.sim
-	q := &p.inboxes[slices.Index(p.node.Ports, f.ingress)]
+	inbox := slices.Index(p.node.Ports, f.ingress)
+	// If the instant holds nothing more to wait for, a free processor begins at once.
+	begins := p.freeAt <= s.now && !s.events.due(s.now)
+	if begins && p.waiting == 0 {
+		p.last = inbox
+		p.process(f)
+		return
+	}
+	q := &p.inboxes[inbox]
 	if q.length >= s.ports[f.ingress].spec.Capacity {
 		s.drop(f, atNode(p.node.id), "ingress queue full")
 		return
@@ -46,8 +54,8 @@ func (p *processor) admit(f *Frame) {
 	q.tail = f
 	q.length++
 	p.waiting++
-	if p.freeAt <= s.now && !s.events.due(s.now) {
-		p.serve() // the instant holds nothing more to wait for
+	if begins {
+		p.serve()
 	} else {
 		p.timer.set(max(p.freeAt, s.now))
 	}
@@ -64,12 +72,16 @@ func (p *processor) serve() {
 			q.head = f.behind
 			q.length--
 			p.waiting--
-			takes := sample(s, &p.node.Processing)
-			p.freeAt = s.now.after(takes)
-			s.wait(p.node, f, takes, relayStep)
+			p.process(f)
 		}
 	}
 	if p.waiting > 0 {
 		p.timer.set(p.freeAt)
 	}
+}
+
+func (p *processor) process(f *Frame) {
+	takes := sample(p.sim, &p.node.Processing)
+	p.freeAt = p.sim.now.after(takes)
+	p.sim.wait(p.node, f, takes, relayStep)
 }
