@@ -1,131 +1,112 @@
 package runtime
 
-import "math/bits"
+// station is the number of an address within a VLAN. Stations count from 1 in the order in which any switch first saw them,
+// so that a switch's table is a short, dense list. 0 is one that no switch has seen.
+type station int32
 
-// station is an address within a VLAN.
-type station uint64
+// stations numbers the stations of a run.
+type stations struct {
+	plain  []station          // by node, for its own address outside VLANs
+	others map[uint64]station // by VLAN and address
+	count  station
+}
 
-func stationOf(address MAC, vlan uint16) station { return station(address) | station(vlan)<<48 }
+func (s *stations) find(address MAC, vlan uint16) station {
+	if n := address - firstStation; vlan == 0 && n < MAC(len(s.plain)) {
+		return s.plain[n]
+	}
+	return s.others[uint64(vlan)<<48|uint64(address)]
+}
 
-// sighting is an entry of an address table. It refers to others by their index; 0 is none.
+// number is find for a station that a switch sees now.
+func (s *stations) number(address MAC, vlan uint16) station {
+	if known := s.find(address, vlan); known != 0 {
+		return known
+	}
+	s.count++
+	if n := address - firstStation; vlan == 0 && n < MAC(len(s.plain)) {
+		s.plain[n] = s.count
+	} else {
+		s.others[uint64(vlan)<<48|uint64(address)] = s.count
+	}
+	return s.count
+}
+
+// sighting is an entry of an address table.
 type sighting struct {
-	station      station
-	at           Time
-	port         PortID
-	chain        int32 // the next in its bucket, or among the free ones
-	older, newer int32 // entry 0 joins the oldest to the newest
+	at    Time
+	port  PortID
+	known bool
 }
 
-// addressTable is what a switch has learned. It is a hash table of its own, since
-// every frame consults it twice and eviction needs the entries in order of use.
+// addressTable is what a switch has learned.
 type addressTable struct {
-	entries []sighting
-	buckets []int32
-	shift   uint8
-	free    int32
-	length  int
-	ordered bool // a sighting moves its entry to the newest end
+	entries []sighting // by station
+	length  int        // of those that are known
+	// A table that may fill up keeps its entries in order of use, in a ring in which station 0 joins the oldest to the newest.
+	ordered bool
+	order   []struct{ older, newer station }
 }
 
-func (t *addressTable) bucket(key station) *int32 {
-	const golden = 0x9E3779B97F4A7C15
-	return &t.buckets[uint64(key)*golden>>(t.shift&63)]
-}
-
-// find returns the index of a station's entry, or 0.
-func (t *addressTable) find(key station) int32 {
-	if t.length == 0 {
-		return 0
+func (t *addressTable) find(id station) sighting {
+	if int(id) < len(t.entries) {
+		return t.entries[id]
 	}
-	i := *t.bucket(key)
-	for i != 0 && t.entries[i].station != key {
-		i = t.entries[i].chain
-	}
-	return i
+	return sighting{}
 }
 
 // learn notes where a station was seen. If that makes more entries than there is room for, the one unseen for longest goes.
-func (t *addressTable) learn(key station, port PortID, now Time, room int) {
-	i := t.find(key)
-	switch {
-	case i == 0 && room == 0:
+func (t *addressTable) learn(id station, port PortID, now Time, room int) {
+	if room == 0 {
 		return
-	case i == 0:
-		t.shrink(room - 1)
-		i = t.add(key)
-	case t.ordered:
-		t.unlink(i)
-		t.linkNewest(i)
 	}
-	t.entries[i].port, t.entries[i].at = port, now
+	if t.ordered || !t.find(id).known {
+		t.enter(id, room)
+	}
+	t.entries[id] = sighting{now, port, true}
 }
 
-func (t *addressTable) add(key station) int32 {
-	if t.free == 0 {
-		t.grow()
+// enter makes a station the newest.
+func (t *addressTable) enter(id station, room int) {
+	t.entries = reaching(t.entries, id)
+	if t.entries[id].known {
+		t.remove(id)
 	}
-	i := t.free
-	bucket := t.bucket(key)
-	t.free, t.entries[i] = t.entries[i].chain, sighting{station: key, chain: *bucket}
-	*bucket = i
-	t.linkNewest(i)
+	t.shrink(room - 1)
 	t.length++
-	return i
-}
-
-// grow doubles a table that is full.
-func (t *addressTable) grow() {
-	used := max(len(t.entries), 1)
-	size := max(2*used, 8)
-	t.entries = append(t.entries, make([]sighting, size-len(t.entries))...)
-	t.buckets, t.shift = make([]int32, 2*size), uint8(64-bits.Len(uint(size)))
-	for i := 1; i < size; i++ {
-		list := &t.free
-		if i < used {
-			list = t.bucket(t.entries[i].station)
-		}
-		t.entries[i].chain, *list = *list, int32(i)
+	if t.ordered {
+		t.order = reaching(t.order, id)
+		newest := t.order[0].older
+		t.order[id].older, t.order[id].newer = newest, 0
+		t.order[newest].newer, t.order[0].older = id, id
 	}
 }
 
-func (t *addressTable) linkNewest(i int32) {
-	newest := t.entries[0].older
-	t.entries[i].older, t.entries[i].newer = newest, 0
-	t.entries[newest].newer, t.entries[0].older = i, i
+// reaching lengthens a list until it has a station's entry.
+func reaching[T any](list []T, id station) []T {
+	return append(list, make([]T, max(int(id)+1-len(list), 0))...)
 }
 
-func (t *addressTable) unlink(i int32) {
-	e := &t.entries[i]
-	t.entries[e.older].newer, t.entries[e.newer].older = e.newer, e.older
-}
-
-func (t *addressTable) remove(i int32) {
-	link := t.bucket(t.entries[i].station)
-	for *link != i {
-		link = &t.entries[*link].chain
-	}
-	*link = t.entries[i].chain
-	t.unlink(i)
-	t.entries[i].chain, t.free = t.free, i
+func (t *addressTable) remove(id station) {
+	t.entries[id].known = false
 	t.length--
+	if t.ordered {
+		e := t.order[id]
+		t.order[e.older].newer, t.order[e.newer].older = e.newer, e.older
+	}
 }
 
 // shrink evicts the oldest entries until at most a number are left.
 func (t *addressTable) shrink(length int) {
 	for t.length > length {
-		t.remove(t.entries[0].newer)
+		t.remove(t.order[0].newer)
 	}
 }
 
 func (t *addressTable) removeIf(goes func(*sighting) bool) {
-	if t.length == 0 {
-		return
-	}
-	for i := t.entries[0].newer; i != 0; {
-		next := t.entries[i].newer
-		if goes(&t.entries[i]) {
-			t.remove(i)
+	for id := 0; id < len(t.entries) && t.length > 0; id++ {
+		if seen := &t.entries[id]; seen.known && goes(seen) {
+			t.remove(station(id))
 		}
-		i = next
 	}
 }

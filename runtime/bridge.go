@@ -72,6 +72,7 @@ type bridgePort struct {
 
 // buildBridges readies the switches and the ports that do more than the plain ones.
 func (s *sim) buildBridges() {
+	s.stations = stations{plain: make([]station, len(s.nodes)), others: map[uint64]station{}}
 	for i := range s.links {
 		if a, b := &s.ports[2*i], &s.ports[2*i+1]; s.links[i].HalfDuplex {
 			s.buildHalfDuplex(a, b)
@@ -156,7 +157,7 @@ func (s *sim) admit(n *node, f *Frame) bool {
 		return true
 	}
 	if n.Learning && p.state < Blocking && !f.Source.IsGroup() && (b.locked == nil || b.locked[f.Source] == nil) {
-		b.table.learn(stationOf(f.Source, f.VLAN), f.ingress, s.now, b.room)
+		b.table.learn(s.stations.number(f.Source, f.VLAN), f.ingress, s.now, b.room)
 	}
 	if p.state != Forwarding {
 		s.discard(f, place(f.ingress), blocked)
@@ -190,17 +191,17 @@ func (s *sim) relayByTable(n *node, f *Frame) {
 			return
 		}
 	}
-	i := int32(0)
+	var seen sighting
 	if !f.Destination.IsGroup() {
-		i = b.table.find(stationOf(f.Destination, b.vlanOf(f)))
+		seen = b.table.find(s.stations.find(f.Destination, b.vlanOf(f)))
 	}
 	switch {
-	case i == 0 || s.now-b.table.entries[i].at >= n.Ageing:
+	case !seen.known || s.now-seen.at >= n.Ageing:
 		s.flood(n, f, n.Ports)
-	case b.table.entries[i].port == f.ingress:
+	case seen.port == f.ingress:
 		s.discard(f, atNode(n.id), "filtered")
 	default:
-		s.leave(n, f, b.table.entries[i].port)
+		s.leave(n, f, seen.port)
 	}
 }
 

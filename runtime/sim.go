@@ -49,22 +49,23 @@ type sim struct {
 	trace  func(Step)
 	warmer warmer
 
-	graph   *Graph
-	options Options
-	nodes   []node
-	links   []link
-	sources []source
-	agents  []Agent
-	timers  []*timer
-	idle    []*timer // used by later, and free again
-	streams []stream
-	packets *packet // free ones
-	faults  map[Target][]*fault
-	rejoin  map[arrivalOf]HopID
-	towards map[NodeID][]PortID
-	shared  map[any]any
-	buffers cellPool
-	ledger  ledger
+	graph    *Graph
+	options  Options
+	nodes    []node
+	links    []link
+	sources  []source
+	agents   []Agent
+	timers   []*timer
+	idle     []*timer // used by later, and free again
+	streams  []stream
+	packets  *packet // free ones
+	faults   map[Target][]*fault
+	rejoin   map[arrivalOf]HopID
+	towards  map[NodeID][]PortID
+	shared   map[any]any
+	buffers  cellPool
+	stations stations
+	ledger   ledger
 
 	faultWatchers []func(Target, int)
 
