@@ -203,7 +203,7 @@ func (b block) inline(a action, call *lang.Call) step {
 		eval.Fail(call.Span, "use a loop or a timer instead", "action %s calls itself, and actions cannot recurse", a.Name.Text)
 	}
 	eval.WantArgs(call, len(a.Params))
-	inner := b.unit.block(a.of)
+	inner := b.block(a.of)
 	inner.occasion, inner.calling = b.occasion, append(slices.Clip(b.calling), a.Name.Text)
 	inner.scope = inner.scope.Within(b.occasion)
 	var steps []step
