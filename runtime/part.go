@@ -5,9 +5,9 @@ package runtime
 type Part struct {
 	// Protocols names the types that it implements, and thereby those that extend them.
 	Protocols []string
-	// Install adds machines to the graph, or edits its ports and sources. Routes are not yet laid.
+	// Install, if set, adds machines to the graph, or edits its ports and sources. Routes are not yet laid.
 	Install func(g *Graph, uses []Use)
-	// Check, if set, sees the finished graph.
+	// Check, if set, sees the finished graph. For a protocol with handlers, it also sees each use again as a timed set leaves it.
 	Check func(g *Graph, uses []Use)
 	// Set, if there is one, returns what a timed event changes when it sets a parameter, or nil if that cannot change.
 	// The use holds the new value.

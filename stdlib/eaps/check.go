@@ -7,7 +7,7 @@ import (
 )
 
 // Parts holds the checks of EAPSMaster and EAPSTransit.
-var Parts = []runtime.Part{{Protocols: []string{"_EAPSNode"}, Install: check}}
+var Parts = []runtime.Part{{Protocols: []string{"_EAPSNode"}, Check: check}}
 
 func check(g *runtime.Graph, uses []runtime.Use) {
 	ring.CheckPorts(g, uses)

@@ -11,7 +11,7 @@ import (
 )
 
 // Parts holds the checks of MRPManager and MRPClient.
-var Parts = []runtime.Part{{Protocols: []string{"_MRPNode"}, Install: check}}
+var Parts = []runtime.Part{{Protocols: []string{"_MRPNode"}, Check: check}}
 
 const ms = runtime.Millisecond
 

@@ -20,6 +20,7 @@ type lowering struct {
 	instances []*model.Object // one a source
 	uses      map[*model.Use]*placed
 	afterUses []func() // what timed events can finish only once the machines exist
+	checks    []func() // of the parts, which wait for the routes
 	setBy     map[timedField]string
 	streams   map[string]runtime.Stream
 }
@@ -38,12 +39,17 @@ func Graph(w *model.World, parts []runtime.Part) *runtime.Graph {
 	l.nodesAndLinks()
 	l.flows()
 	l.timed()
-	checks := l.protocols(parts)
-	for _, step := range slices.Concat(l.afterUses, []func(){l.routes, l.switching}, checks) {
-		if len(w.Faults) == 0 {
-			w.Guard(w.Experiment.At, step)
+	l.protocols(parts)
+	whileSound := func(steps ...func()) {
+		for _, step := range steps {
+			if len(w.Faults) == 0 {
+				w.Guard(w.Experiment.At, step)
+			}
 		}
 	}
+	whileSound(l.afterUses...)
+	whileSound(l.routes, l.switching)
+	whileSound(l.checks...)
 	l.graph.Warnings = append(l.graph.Warnings, w.NegativeDraws()...)
 	return l.graph
 }

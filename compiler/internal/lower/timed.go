@@ -311,6 +311,11 @@ func (c change) use(u *model.Use) {
 		if p.program == nil {
 			return
 		}
+		if p.part.Check != nil {
+			use := p.uses[0]
+			use.Setting = c.settingsOf(changed)
+			c.checks = append(c.checks, func() { p.part.Check(c.graph, []runtime.Use{use}) })
+		}
 		for _, param := range affected {
 			target := runtime.Target{Kind: runtime.MachineTarget, Index: int32(p.machine)}
 			c.action().Changes = append(c.action().Changes, runtime.Change{Target: target, Protocol: p.program.Setter(param, changed.Get(param), c.statement.Span)})

@@ -21,8 +21,8 @@ type placed struct {
 	machine  runtime.MachineID
 }
 
-// protocols puts every use on the graph. It returns the parts' checks, which wait for the routes.
-func (l *lowering) protocols(parts []runtime.Part) (checks []func()) {
+// protocols puts every use on the graph.
+func (l *lowering) protocols(parts []runtime.Part) {
 	w := l.world
 	byPart := make([][]runtime.Use, len(parts))
 	compiler := machine.NewCompiler(w, l.graph)
@@ -49,13 +49,14 @@ func (l *lowering) protocols(parts []runtime.Part) (checks []func()) {
 	// Parts trust the graph, so they see only a sound one.
 	for i, part := range parts {
 		if uses := byPart[i]; len(uses) > 0 && len(w.Faults) == 0 {
-			w.Guard(uses[0].Setting.(setting).where(), func() { part.Install(l.graph, uses) })
+			if part.Install != nil {
+				w.Guard(uses[0].Setting.(setting).where(), func() { part.Install(l.graph, uses) })
+			}
 			if part.Check != nil {
-				checks = append(checks, func() { part.Check(l.graph, uses) })
+				l.checks = append(l.checks, func() { part.Check(l.graph, uses) })
 			}
 		}
 	}
-	return checks
 }
 
 // partOf returns the part that implements a type or the nearest of its bases, and the name by which it knows that.
